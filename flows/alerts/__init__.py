@@ -1,0 +1,1 @@
+"""Keeps alerts through their life and delivers them to the teams."""

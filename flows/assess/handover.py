@@ -1,0 +1,27 @@
+"""Findings pass from the assessment stage to the alert stage as files."""
+
+from datetime import date
+
+from flows.assess.findings import Assessment, Finding, Text
+from flows.context import Night
+from flows.lake.disk import read_json, write_json
+
+
+def save_findings(night: Night, name: str, assessment: Assessment) -> None:
+    content = {"findings": assessment.findings, "cleared": assessment.cleared}
+    write_json(night.scratch / "findings" / f"{name}.json", content)
+
+
+def load_findings(night: Night) -> Assessment:
+    """The night's findings and clearances for every kind of asset."""
+    merged = Assessment(tables={})
+    for path in sorted((night.scratch / "findings").glob("*.json")):
+        content = read_json(path)
+        for asset_id, kind, severity, team, place, found, action, due_on, holds_only in content["findings"]:
+            texts = Text(*place), Text(*found), Text(*action)
+            merged.findings.append(
+                Finding(asset_id, kind, severity, team, *texts, date.fromisoformat(due_on), holds_only)
+            )
+        for kind, asset_ids in content["cleared"].items():
+            merged.cleared.setdefault(kind, []).extend(asset_ids)
+    return merged

@@ -1,0 +1,1 @@
+"""Finds new files in the inbox, reads them and validates them."""

@@ -1,0 +1,115 @@
+"""Finds the inbox's files and tells when one has changed, without reading it again each night."""
+
+import os
+import stat
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fnmatch import fnmatch
+from pathlib import Path
+
+from flows.context import Runner
+from flows.lake.disk import hash_file, read_json, write_json
+from flows.workspace import Workspace
+from schemas.feeds import FEEDS
+
+# What editors, file managers and unfinished transfers leave behind.
+LITTER = (
+    ".*",
+    "~$*",
+    "*~",
+    "*.tmp",
+    "*.part",
+    "*.partial",
+    "*.filepart",
+    "*.crdownload",
+    "thumbs.db",
+    "desktop.ini",
+)
+# A coarse file clock can give two writes within this time the same stamp.
+CLOCK_TICK_NS = 2_000_000_000
+
+
+@dataclass(frozen=True)
+class InboxFile:
+    path: Path
+    # Relative to the inbox.
+    file: str
+    size_bytes: int
+    modified_ns: int
+    changed_ns: int
+
+    @property
+    def feed(self) -> str | None:
+        folder, _, name = self.file.partition("/")
+        return folder.lower() if name and folder.lower() in FEEDS else None
+
+    @property
+    def name(self) -> str:
+        return self.file.partition("/")[2]
+
+    @property
+    def stamp(self) -> list[int]:
+        return [self.size_bytes, self.modified_ns, self.changed_ns]
+
+    def has_changed(self) -> bool:
+        now = _look(self.path, self.file)
+        return now is None or now.stamp != self.stamp
+
+
+def list_inbox(workspace: Workspace) -> tuple[list[InboxFile], list[str]]:
+    """The files, oldest first, and a notice for each folder that cannot be listed."""
+    notices: list[str] = []
+    files = []
+    for path in _walk(workspace.inbox, notices):
+        name = os.fsencode(path.relative_to(workspace.inbox).as_posix()).decode(errors="backslashreplace")
+        if found := _look(path, name):
+            files.append(found)
+    return sorted(files, key=lambda found: (found.modified_ns, found.file)), notices
+
+
+def hash_inbox(workspace: Workspace, files: list[InboxFile], runner: Runner) -> dict[str, str]:
+    """Each file's hash; empty for one that cannot be opened."""
+    path = workspace.lake / "derived" / "inbox.json"
+    known = read_json(path) if path.exists() else {}
+    began_ns = time.time_ns()
+    digests = {f.file: known[f.file][1] for f in files if known.get(f.file, [None])[0] == f.stamp}
+    if fresh := [found for found in files if found.file not in digests]:
+        hashed = runner.map("Looking at files", _hash_or_empty, [found.path for found in fresh], threads=2)
+        digests |= {found.file: digest for found, digest in zip(fresh, hashed, strict=True)}
+        settled = [f for f in files if digests[f.file] and began_ns - f.changed_ns > CLOCK_TICK_NS]
+        write_json(path, {found.file: [found.stamp, digests[found.file]] for found in settled})
+    return digests
+
+
+def _hash_or_empty(path: Path) -> str:
+    try:
+        return hash_file(path)
+    except OSError:
+        return ""
+
+
+def _walk(inbox: Path, notices: list[str]) -> Iterator[Path]:
+    def unlisted(error: OSError) -> None:
+        notices.append(f"{error.filename} cannot be listed: {error.strerror}")
+
+    visited: set[Path] = set()
+    for folder, subfolders, names in os.walk(inbox, onerror=unlisted, followlinks=True):
+        if (real := Path(folder).resolve()) in visited:
+            subfolders.clear()
+            continue
+        visited.add(real)
+        subfolders[:] = sorted(name for name in subfolders if not name.startswith(".") and name != "__MACOSX")
+        for name in names:
+            if not any(fnmatch(name.lower(), pattern) for pattern in LITTER):
+                yield Path(folder, name)
+
+
+def _look(path: Path, file: str) -> InboxFile | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    if not stat.S_ISREG(status.st_mode):
+        return None
+    return InboxFile(path, file, status.st_size, status.st_mtime_ns, status.st_ctime_ns)

@@ -1,0 +1,117 @@
+"""Decides what each inbox file means for the ledger, and enters it there."""
+
+import time
+from collections import defaultdict
+from importlib.metadata import version
+from pathlib import Path
+
+from flows.context import Night
+from flows.ingest.inbox import InboxFile
+from flows.lake.disk import fingerprint, hash_file, move_in
+from flows.lake.ledger import Entry, Ledger
+from flows.lake.receipt import REJECTED_FILE, ROWS_FILE, Receipt
+
+
+class Intake:
+    def __init__(self, night: Night, ledger: Ledger, digests: dict[str, str]) -> None:
+        self._night, self._ledger, self._digests = night, ledger, digests
+        self._latest = ledger.latest()
+        self._by_content: dict[tuple[str | None, str], list[Entry]] = defaultdict(list)
+        for entry in ledger.entries:
+            self._by_content[entry.feed, entry.blake3].append(entry)
+        self._retry_key = fingerprint(night.settings.model_dump(exclude={"teams"}), version("wearline"))
+
+    def content(self, found: InboxFile) -> tuple[str | None, str]:
+        return found.feed, self._digests[found.file]
+
+    def is_current(self, found: InboxFile) -> bool:
+        """Whether the ledger has these bytes at this path, read under today's settings."""
+        entry = self._latest.get(found.file)
+        if entry is None or entry.blake3 != self._digests[found.file]:
+            return False
+        original = self._original(found)
+        is_copy = (
+            entry.duplicate_of is not None and original is not None and original.lineage != entry.lineage
+        )
+        return entry.retracted or is_copy or entry.settings_key == self._settings_key(found, entry.refused)
+
+    def enter_if_duplicate(self, found: InboxFile) -> bool:
+        """Known bytes under a new name change nothing."""
+        original, previous = self._original(found), self._latest.get(found.file)
+        if original is None or (previous and previous.blake3):
+            return False
+        entry = self._enter(found, Receipt())
+        entry.duplicate_of = original.file_id
+        if original.file not in self._digests:
+            # A renaming: what is later saved under the new name replaces the original.
+            entry.lineage, entry.rank_ns = original.lineage, original.rank_ns
+        return True
+
+    def enter_reading(self, found: InboxFile, receipt: Receipt, folder: Path) -> None:
+        previous = self._latest.get(found.file)
+        repeats = [
+            entry
+            for entry in self._by_content[self.content(found)]
+            if entry.refused and entry.in_inbox and entry.receipt.refusal == receipt.refusal
+        ]
+        if previous in repeats:
+            previous.settings_key = self._retry_key
+            return
+        entry = self._enter(found, receipt)
+        entry.refused_before = bool(repeats and entry.blake3)
+        if (folder / REJECTED_FILE).exists():
+            (entry.rejected_path,) = self._store(entry, [folder / REJECTED_FILE])
+        if not entry.refused:
+            entry.rows_path = self._store(entry, [folder / ROWS_FILE, *folder.glob("rows.*.parquet")])[0]
+
+    def mark_presence(self) -> None:
+        for entry in self._ledger.entries:
+            entry.in_inbox = self._latest[entry.file] is entry and entry.file in self._digests
+
+    def _original(self, found: InboxFile) -> Entry | None:
+        return next(
+            (entry for entry in reversed(self._by_content[self.content(found)]) if entry.accepted), None
+        )
+
+    def _settings_key(self, found: InboxFile, refused: bool) -> str:
+        from flows.ingest.layout import reading_key
+
+        return self._retry_key if refused else reading_key(self._night.settings, str(found.feed), found.name)
+
+    def _enter(self, found: InboxFile, receipt: Receipt) -> Entry:
+        previous, digest = self._latest.get(found.file), self._digests[found.file]
+        # A clock set ahead must not let a file outrank every later correction.
+        rank_ns = min(found.modified_ns, time.time_ns())
+        if previous:
+            rank_ns = previous.rank_ns if previous.blake3 == digest else max(rank_ns, previous.rank_ns)
+        file_id = len(self._ledger.entries) + 1
+        same_bytes = self._by_content[self.content(found)]
+        entry = Entry(
+            file_id=file_id,
+            feed=str(found.feed),
+            file=found.file,
+            lineage=previous.lineage if previous else file_id,
+            blake3=digest,
+            size_bytes=found.size_bytes,
+            modified_at=self._night.workspace.local_time(found.modified_ns / 1e9),
+            rank_ns=rank_ns,
+            run_id=self._night.run_id,
+            loaded_on=self._night.as_of,
+            settings_key=self._settings_key(found, receipt.refusal is not None),
+            receipt=receipt,
+            retracted=any(other.retracted and other.accepted for other in same_bytes),
+        )
+        self._ledger.entries.append(entry)
+        self._latest[found.file] = entry
+        same_bytes.append(entry)
+        return entry
+
+    def _store(self, entry: Entry, sources: list[Path]) -> list[str]:
+        """Moves files that belong together into the lake, under one stem that stands for their content."""
+        digests = [hash_file(source) for source in sources]
+        stem = f"data/{entry.feed}/{fingerprint(entry.blake3, digests[0])}"
+        paths = [stem + "".join(source.suffixes) for source in sources]
+        for source, path, digest in zip(sources, paths, digests, strict=True):
+            move_in(source, self._night.workspace.lake / path)
+            entry.stored[path] = digest
+        return paths

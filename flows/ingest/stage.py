@@ -1,0 +1,81 @@
+"""The ingest stage: from the inbox to the lake."""
+
+import shutil
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from flows.console import count
+from flows.context import Night, Runner
+from flows.ingest.inbox import InboxFile, hash_inbox, list_inbox
+from flows.ingest.intake import Intake
+from flows.ingest.job import ReadJob
+from flows.lake.ledger import Ledger
+from flows.lake.receipt import Receipt
+from schemas.feeds import FEEDS
+
+
+def ingest(night: Night, runner: Runner) -> list[str]:
+    """Enters every new or changed file in the ledger, and gives notices about those left alone."""
+    listed, notices = list_inbox(night.workspace)
+    if strays := [found.file for found in listed if found.feed is None]:
+        notices.append(
+            f"Not read, as outside any feed's folder: {count(len(strays), 'file')}, such as inbox/{strays[0]}. "
+            f"The folders are {', '.join(FEEDS)}."
+        )
+    files = [found for found in listed if found.feed]
+    digests = hash_inbox(night.workspace, files, runner)
+    ledger = Ledger.load(night.workspace)
+    intake = Intake(night, ledger, digests)
+    waiting = [found for found in files if not intake.is_current(found)]
+    if settle_s := night.settings.settle_seconds:
+        unsettled = {found for found in waiting if abs(time.time() - found.modified_ns / 1e9) < settle_s}
+        notices += [f"{found.file} has only just changed; it waits for the next run." for found in unsettled]
+        waiting = [found for found in waiting if found not in unsettled]
+    while waiting:
+        # Copies sit out a round, until it is known whether their bytes were accepted.
+        firsts: dict[tuple[str | None, str], InboxFile] = {}
+        copies = []
+        for found in waiting:
+            if intake.content(found) in firsts:
+                copies.append(found)
+            elif not intake.enter_if_duplicate(found):
+                firsts[intake.content(found)] = found
+        notices += _read(night, runner, intake, list(firsts.values()))
+        waiting = copies
+    intake.mark_presence()
+    ledger.save(night.workspace)
+    return notices
+
+
+def _read(night: Night, runner: Runner, intake: Intake, files: list[InboxFile]) -> list[str]:
+    if not files:
+        return []
+    from flows.ingest.expectations import validate
+
+    night.scratch.mkdir(parents=True, exist_ok=True)
+    jobs = [
+        ReadJob(found.path, str(found.feed), found.name, night.scratch, night.settings) for found in files
+    ]
+    results = runner.map("Reading files", _read_apart, list(zip(files, jobs, strict=True)))
+    steady = [(found, *result) for found, result in zip(files, results, strict=True) if result]
+    receipts = runner.stage("Validating", validate, night, [(job, receipt) for _, job, receipt in steady])
+    for (found, job, _), receipt in zip(steady, receipts, strict=True):
+        intake.enter_reading(found, receipt, job.folder)
+        shutil.rmtree(job.folder)
+    return [
+        f"{found.file} changed while it was read; it waits for the next run."
+        for found, result in zip(files, results, strict=True)
+        if result is None
+    ]
+
+
+def _read_apart(work: tuple[InboxFile, ReadJob]) -> tuple[ReadJob, Receipt] | None:
+    """Reads into a new folder, so a second attempt cannot meet the first's files. None if the file changed."""
+    from flows.ingest.reader import read_file
+
+    found, job = work
+    job = replace(job, folder=Path(tempfile.mkdtemp(dir=job.folder)))
+    receipt = read_file(job)
+    return None if found.has_changed() else (job, receipt)

@@ -1,0 +1,1 @@
+"""The record: immutable Parquet, the file ledger and the runs."""

@@ -1,0 +1,132 @@
+"""Which rows stand when files overlap: later versions replace earlier ones, and later files win a key."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+import duckdb
+import pyarrow as pa
+
+from flows.lake.derived import code_fingerprint, derived_folder
+from flows.lake.disk import atomic, fingerprint, move_in, read_json, write_json
+from flows.lake.ledger import InForce
+from flows.lake.parts import Part, PartWriter, coverage_path
+from flows.sql import connect, per_file, read_parquet
+from flows.workspace import Workspace
+from schemas.declare import Feed
+
+ROW_GROUP_ROWS = 500_000
+
+
+def standing_rows(workspace: Workspace, feed: Feed, versions: Sequence[InForce]) -> pa.Table:
+    """A small feed's rows in force, with `source_file`, lowest rank first."""
+    names = per_file(version.entry.file for version in versions)
+    kept = " ".join(
+        f"AND (file_index <> {index} OR {_outside(feed, version.replaced)})"
+        for index, version in enumerate(versions)
+        if version.replaced
+    )
+    paths = [workspace.lake / str(version.entry.rows_path) for version in versions]
+    wins = f"file_rank = max(file_rank) OVER (PARTITION BY {_quoted(feed.key)})"
+    if number := feed.id_column:
+        # Rows with different record numbers are different, but either may repeat an unnumbered row.
+        wins = f"""CASE WHEN {number} IS NULL THEN {wins} ELSE
+            file_rank = max(file_rank) OVER (PARTITION BY {feed.key[0]}, {number})
+            AND file_rank >= max(CASE WHEN {number} IS NULL THEN file_rank ELSE 0 END)
+                OVER (PARTITION BY {_quoted(feed.key)}) END"""
+    with connect() as connection:
+        return connection.sql(
+            f"""SELECT {_quoted(feed.names)}, source_file, source_line FROM (
+                SELECT *, {names} AS source_file, file_index AS file_rank
+                FROM {read_parquet(paths)} WHERE true {kept})
+            QUALIFY {wins} ORDER BY file_rank, source_line"""
+        ).to_arrow_table()
+
+
+@dataclass(frozen=True)
+class StandingParts:
+    parts: list[Part]
+    # Every derived file behind them.
+    derived: list[Path]
+
+
+def standing_parts(
+    workspace: Workspace, feed: Feed, versions: Sequence[InForce], spill: Path
+) -> StandingParts:
+    """A bulk feed's rows in force. A file that lost rows is stood in for by a derived copy without them."""
+    folder = derived_folder(workspace, feed.name)
+    code = code_fingerprint(__name__)
+    identities = [(str(version.entry.rows_path), version.replaced) for version in versions]
+    index = folder / f"{fingerprint(code, identities)}.json"
+    if index.exists():
+        rivals = read_json(index)
+    else:
+        rivals = _rivals(feed, [workspace.lake / path for path, _ in identities])
+        write_json(index, rivals)
+    parts, derived = [], [index]
+    for version, identity, others in zip(versions, identities, rivals, strict=True):
+        path = workspace.lake / identity[0]
+        if others or version.replaced:
+            path = folder / f"{fingerprint(code, identity, [identities[other] for other in others])}.parquet"
+            derived += [path, coverage_path(path)]
+            if not (path.exists() and coverage_path(path).exists()):
+                _write_survivors(workspace, feed, version, [versions[other] for other in others], path, spill)
+        parts.append(Part(path, version.entry.file))
+    return StandingParts(parts, derived)
+
+
+def _rivals(feed: Feed, paths: list[Path]) -> list[list[int]]:
+    """For each file, the higher-ranked ones that cover some of the same series, day and chainage."""
+    rivals: list[list[int]] = [[] for _ in paths]
+    if len(paths) < 2:
+        return rivals
+    with connect() as connection:
+        pairs = connection.sql(
+            f"""WITH spans AS (
+                SELECT file_index AS part, {_quoted(feed.series)}, day, min(km_min) AS low, max(km_max) AS high,
+                    bool_or(km_min IS NULL) AS unplaced
+                FROM {read_parquet(map(coverage_path, paths))} GROUP BY ALL)
+            SELECT DISTINCT a.part, b.part FROM spans a JOIN spans b ON {_same((*feed.series, "day"))}
+            WHERE a.part < b.part AND (a.unplaced OR b.unplaced OR (a.low <= b.high AND b.low <= a.high))
+            ORDER BY ALL"""
+        ).fetchall()
+    for loser, winner in pairs:
+        rivals[loser].append(winner)
+    return rivals
+
+
+def _write_survivors(
+    workspace: Workspace, feed: Feed, version: InForce, rivals: list[InForce], path: Path, spill: Path
+) -> None:
+    def rows(of: InForce) -> str:
+        source = read_parquet([workspace.lake / str(of.entry.rows_path)])
+        return f"SELECT * FROM {source} WHERE {_outside(feed, of.replaced)}"
+
+    query = rows(version)
+    if rivals:
+        winners = " UNION ALL ".join(map(rows, rivals))
+        query = f"""FROM ({query}) a ANTI JOIN ({winners}) b ON {_same(feed.key)}
+            ORDER BY source_line, {_quoted(feed.series)}"""
+    with connect(spill) as connection, atomic(path) as temporary:
+        _copy(connection.sql(query), temporary, feed)
+        move_in(coverage_path(temporary), coverage_path(path))
+
+
+def _copy(rows: duckdb.DuckDBPyRelation, path: Path, feed: Feed) -> None:
+    with PartWriter(path, feed) as writer:
+        for batch in rows.to_arrow_reader(ROW_GROUP_ROWS):
+            writer.write(pa.Table.from_batches([batch]))
+
+
+def _outside(feed: Feed, spans: Sequence[tuple[datetime, datetime]]) -> str:
+    inside = [f"{feed.time_column} BETWEEN TIMESTAMP '{start}' AND TIMESTAMP '{end}'" for start, end in spans]
+    return f"NOT ({' OR '.join(inside)})" if inside else "true"
+
+
+def _quoted(names: Sequence[str]) -> str:
+    return ", ".join(f'"{name}"' for name in names)
+
+
+def _same(names: Sequence[str]) -> str:
+    return " AND ".join(f'a."{name}" IS NOT DISTINCT FROM b."{name}"' for name in names)

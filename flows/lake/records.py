@@ -1,0 +1,82 @@
+"""The clean rows in force on a night's as-of day."""
+
+from datetime import datetime, time, timedelta
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from flows.context import Night
+from flows.lake import derived
+from flows.lake.ledger import Ledger
+from flows.lake.parts import Part, coverage_path, coverage_schema
+from flows.lake.precedence import standing_parts, standing_rows
+from flows.sql import connect, read_parquet
+from schemas.arrow import arrow_schema
+from schemas.feeds import FEEDS
+from schemas.tables import feed_table
+
+
+class Records:
+    def __init__(self, night: Night) -> None:
+        self.night, self.settings, self.as_of = night, night.settings, night.as_of
+        self.ledger = Ledger.load(night.workspace)
+        # Rows at or after this time are ignored.
+        self.cutoff = datetime.combine(night.as_of + timedelta(days=1), time.min)
+        self._rows: dict[str, pa.Table] = {}
+        self._parts: dict[str, list[Part]] = {}
+
+    def table(self, feed: str) -> pa.Table:
+        """A small feed, with `source_file` and `source_line`; later files and lines come last."""
+        rows, time_column = self._standing(feed), FEEDS[feed].time_column
+        return rows.filter(pc.less(rows[time_column], pa.scalar(self.cutoff))) if time_column else rows
+
+    def frame(self, feed: str) -> pd.DataFrame:
+        """`table` as a frame. Dates are `datetime64`; an integer column with gaps is float."""
+        return self.table(feed).to_pandas(date_as_object=False)
+
+    def parts(self, feed: str) -> list[Part]:
+        """A bulk feed's files, free of doubles, lowest rank first. Apply `cutoff` when reading them."""
+        if feed not in self._parts:
+            versions = self.ledger.in_force(feed)
+            standing = standing_parts(
+                self.night.workspace, FEEDS[feed], versions, self.night.scratch / "spill"
+            )
+            derived.keep(self.night, feed, standing.derived)
+            self._parts[feed] = standing.parts
+        return self._parts[feed]
+
+    def coverage(self, feed: str) -> pd.DataFrame:
+        """What a bulk feed covers up to the as-of day, without reading it. `part` indexes `parts(feed)`."""
+        paths = [coverage_path(part.path) for part in self.parts(feed)]
+        if not paths:
+            rows = coverage_schema(FEEDS[feed]).append(pa.field("part", pa.int64())).empty_table()
+            return rows.to_pandas(date_as_object=False)
+        with connect() as connection:
+            query = f"SELECT *, file_index::BIGINT AS part FROM {read_parquet(paths)} WHERE day <= ?"
+            return connection.execute(query, [self.as_of]).to_arrow_table().to_pandas(date_as_object=False)
+
+    def newest(self, feed: str) -> datetime | None:
+        """The time of a feed's newest row up to the as-of day; for a register, its last change."""
+        entries = [version.entry for version in self.ledger.in_force(feed)]
+        time_column = FEEDS[feed].time_column
+        if time_column is None:
+            return max((entry.modified_at for entry in entries), default=None)
+        ends = [entry.receipt.last_at for entry in entries if entry.receipt.last_at]
+        if not ends or max(ends) < self.cutoff:
+            return max(ends, default=None)
+        if not FEEDS[feed].bulk:
+            return pc.max(self.table(feed)[time_column]).as_py()
+        days = self.coverage(feed)["day"]
+        return days.max().to_pydatetime() if len(days) else None
+
+    def _standing(self, feed: str) -> pa.Table:
+        if feed not in self._rows:
+            schema = arrow_schema(feed_table(FEEDS[feed]).columns)
+            versions = self.ledger.in_force(feed)
+            self._rows[feed] = (
+                standing_rows(self.night.workspace, FEEDS[feed], versions).cast(schema)
+                if versions
+                else schema.empty_table()
+            )
+        return self._rows[feed]

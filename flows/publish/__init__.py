@@ -1,0 +1,1 @@
+"""Builds the database and the reports from the lake."""

@@ -1,0 +1,76 @@
+"""A workspace's paths and settings."""
+
+import tomllib
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from pydantic import ValidationError
+
+from flows.errors import UsageError
+from schemas.settings import Settings
+
+SETTINGS_FILE = "wearline.toml"
+
+
+@dataclass(frozen=True)
+class Workspace:
+    root: Path
+    settings: Settings = field(repr=False)
+
+    @classmethod
+    def open(cls, folder: str | Path) -> "Workspace":
+        root = Path(folder).expanduser().resolve()
+        if not (root / SETTINGS_FILE).is_file():
+            raise UsageError(
+                f"{root} is not a workspace: it has no {SETTINGS_FILE}. "
+                "Name one with -w DIR, or make one with `wearline init DIR`."
+            )
+        return cls(root, load_settings(root / SETTINGS_FILE))
+
+    @property
+    def inbox(self) -> Path:
+        return self.root / "inbox"
+
+    @property
+    def lake(self) -> Path:
+        return self.root / "lake"
+
+    @property
+    def database(self) -> Path:
+        return self.root / "wearline.duckdb"
+
+    @property
+    def reports(self) -> Path:
+        return self.root / "reports"
+
+    def local_time(self, epoch_s: float) -> datetime:
+        return datetime.fromtimestamp(epoch_s, ZoneInfo(self.settings.timezone)).replace(tzinfo=None)
+
+    def now(self) -> datetime:
+        """The wall-clock time in the workspace's time zone."""
+        return self.local_time(datetime.now().timestamp())
+
+    def today(self) -> date:
+        return self.now().date()
+
+
+def load_settings(path: Path) -> Settings:
+    raw = path.read_bytes()
+    try:
+        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        return Settings.model_validate(tomllib.loads(text))
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise UsageError(f"{path}, line {line}: the text is not UTF-8; save the file as UTF-8") from None
+    except tomllib.TOMLDecodeError as error:
+        raise UsageError(f"{path}: {error}") from None
+    except ValidationError as error:
+        problems = [
+            ": ".join(
+                filter(None, (".".join(map(str, found["loc"])), found["msg"].removeprefix("Value error, ")))
+            )
+            for found in error.errors()
+        ]
+        raise UsageError("\n".join(f"{path}: {problem}" for problem in problems)) from None

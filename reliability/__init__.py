@@ -1,0 +1,1 @@
+"""Reliability mathematics on arrays and frames: no files, clock, database or settings."""

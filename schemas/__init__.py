@@ -1,0 +1,1 @@
+"""Every feed, published table and setting, declared once."""

@@ -1,0 +1,34 @@
+"""The input feeds."""
+
+from schemas.declare import Feed
+from schemas.feeds.contactors import CONTACTORS
+from schemas.feeds.equipment import CONDITION, EQUIPMENT, LOADS, REGIMES
+from schemas.feeds.events import EVENTS
+from schemas.feeds.pantographs import PANTOGRAPHS
+from schemas.feeds.relays import RELAYS
+from schemas.feeds.wire import SECTIONS, WEAR
+
+FEEDS: dict[str, Feed] = {
+    feed.name: feed
+    for feed in (
+        SECTIONS,
+        WEAR,
+        EVENTS,
+        RELAYS,
+        EQUIPMENT,
+        CONDITION,
+        REGIMES,
+        LOADS,
+        CONTACTORS,
+        PANTOGRAPHS,
+    )
+}
+
+# Each feed that names assets, with its id column.
+ASSET_IDS = {
+    "sections": "section_id",
+    "relays": "pool_id",
+    "equipment": "equipment_id",
+    "contactors": "contactor_id",
+    "pantographs": "pantograph_id",
+}

@@ -1,0 +1,21 @@
+"""The register of relay pools."""
+
+from schemas.declare import TEAM, Column, Feed
+
+RELAYS = Feed(
+    name="relays",
+    meaning="Register of relay pools: one type served from one stock",
+    key=("pool_id",),
+    columns=(
+        Column("pool_id", "text", "Pool", required=True),
+        Column("relay_type", "text", "Relay type", required=True),
+        Column("in_service", "int", "Relays in service", required=True, minimum=0),
+        Column("in_stock", "int", "Spares on the shelf", required=True, minimum=0),
+        Column("depot", "text", "Depot that holds the stock"),
+        Column("family", "text", "Types that one unified relay could replace"),
+        Column("mtbf_h", "float", "Mean time between failures of one relay", "h", above=0),
+        Column("lead_time_h", "float", "Resupply time", "h", above=0),
+        Column("observed_since", "date", "Day from which the log holds every failure of the pool"),
+        TEAM,
+    ),
+)

@@ -1,0 +1,43 @@
+"""Row rules, derived from the declarations."""
+
+from collections.abc import Iterator
+
+from schemas.declare import Column, Feed, Rule
+
+
+def row_rules(feed: Feed) -> list[Rule]:
+    """Every rule that a row of `feed` must meet, in the order in which they are reported."""
+    rules = [rule for column in feed.columns for rule in _column_rules(column)]
+    return [*rules, *map(_needs_rule, feed.needs), *feed.rules]
+
+
+def _column_rules(column: Column) -> Iterator[Rule]:
+    name, quoted, unit = column.name, f'"{column.name}"', f" {column.unit}".rstrip()
+    if column.required:
+        yield Rule(f"{name}_missing", f"{quoted} IS NOT NULL", f"{name} is empty")
+    if column.minimum is not None:
+        yield Rule(
+            f"{name}_low", f"{quoted} >= {column.minimum}", f"{name} is below {column.minimum:g}{unit}"
+        )
+    if column.above is not None:
+        yield Rule(f"{name}_low", f"{quoted} > {column.above}", f"{name} is not above {column.above:g}{unit}")
+    if column.maximum is not None:
+        yield Rule(
+            f"{name}_high", f"{quoted} <= {column.maximum}", f"{name} is above {column.maximum:g}{unit}"
+        )
+    if column.choices:
+        listed = ", ".join(f"'{choice}'" for choice in column.choices)
+        yield Rule(f"{name}_unknown", f"{quoted} IN ({listed})", f"{name} is not one of {listed}")
+
+
+def describe_alternatives(alternatives: tuple[tuple[str, ...], ...]) -> str:
+    return ", or ".join(" with ".join(names) for names in alternatives)
+
+
+def _needs_rule(alternatives: tuple[tuple[str, ...], ...]) -> Rule:
+    filled = (" AND ".join(f'"{name}" IS NOT NULL' for name in names) for names in alternatives)
+    return Rule(
+        f"{alternatives[0][0]}_missing",
+        " OR ".join(f"({condition})" for condition in filled),
+        f"the row needs {describe_alternatives(alternatives)}",
+    )

@@ -1,0 +1,47 @@
+"""The model of `wearline.toml`."""
+
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, field_validator
+
+from schemas.settings.alerts import AlertSettings, Team
+from schemas.settings.base import Group
+from schemas.settings.contactors import ContactorSettings
+from schemas.settings.equipment import EquipmentSettings
+from schemas.settings.pantographs import PantographSettings
+from schemas.settings.reading import ReadingSettings, Source
+from schemas.settings.relays import RelaySettings
+from schemas.settings.schedule import ScheduleSettings
+from schemas.settings.wire import ProfileSettings, WireSettings
+
+
+class Settings(Group):
+    timezone: str = Field(default="UTC", description="Time zone of the railway, such as Europe/Kyiv")
+    simulated: bool = Field(default=False, description="Label every report and message as simulated data")
+    settle_seconds: float = Field(
+        default=0, ge=0, description="Leave a file for the next run if it changed this recently"
+    )
+    reading: ReadingSettings = Field(default_factory=ReadingSettings, description="How files are read")
+    sources: list[Source] = Field(default=[], description="A vendor's layout; the first match applies")
+    wire: WireSettings = Field(default_factory=WireSettings, description="Contact wire")
+    profiles: dict[str, ProfileSettings] = Field(default={}, description="Your own wire profiles and limits")
+    relays: RelaySettings = Field(default_factory=RelaySettings, description="Relay spares")
+    equipment: EquipmentSettings = Field(
+        default_factory=EquipmentSettings, description="Substation equipment"
+    )
+    contactors: ContactorSettings = Field(default_factory=ContactorSettings, description="Contactors")
+    pantographs: PantographSettings = Field(default_factory=PantographSettings, description="Pantographs")
+    alerts: AlertSettings = Field(default_factory=AlertSettings, description="Alerts and their delivery")
+    teams: dict[str, Team] = Field(
+        default={}, description="Who is told; `default` gets what no other team does"
+    )
+    schedule: ScheduleSettings = Field(default_factory=ScheduleSettings, description="The nightly schedule")
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError(f"'{name}' is not a time zone; write one such as Europe/Kyiv") from None
+        return name

@@ -1,0 +1,7 @@
+"""Settings for pantographs."""
+
+from schemas.settings.base import Group
+
+
+class PantographSettings(Group):
+    pass

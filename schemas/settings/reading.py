@@ -1,0 +1,11 @@
+"""Settings for reading files."""
+
+from schemas.settings.base import Group
+
+
+class ReadingSettings(Group):
+    pass
+
+
+class Source(Group):
+    pass

@@ -1,0 +1,7 @@
+"""Settings for relay spares."""
+
+from schemas.settings.base import Group
+
+
+class RelaySettings(Group):
+    pass

@@ -1,0 +1,7 @@
+"""Settings for the nightly schedule."""
+
+from schemas.settings.base import Group
+
+
+class ScheduleSettings(Group):
+    pass

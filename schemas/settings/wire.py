@@ -1,0 +1,11 @@
+"""Settings for contact wire."""
+
+from schemas.settings.base import Group
+
+
+class WireSettings(Group):
+    pass
+
+
+class ProfileSettings(Group):
+    pass

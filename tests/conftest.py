@@ -1,0 +1,21 @@
+import pytest
+from hypothesis import settings
+
+from tests.railway import Railway, call
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def railway(tmp_path):
+    return Railway(tmp_path / "railway")
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The simulated railway after its night. Shared: copy it before changing it."""
+    root = tmp_path_factory.mktemp("demo") / "railway"
+    output = call("demo", root, "--no-prefect")
+    assert output.status == 0, output.out + output.err
+    return Railway(root)

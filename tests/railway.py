@@ -1,0 +1,81 @@
+"""A workspace to test against, driven as a user would drive it."""
+
+import contextlib
+import io
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from textwrap import dedent
+
+import duckdb
+
+from flows import cli
+
+COMMAND = [sys.executable, "-m", "flows.cli"]
+
+
+@dataclass
+class Output:
+    status: int
+    out: str
+    err: str
+
+
+def call(*arguments):
+    """Runs `wearline ARGUMENTS` in this process."""
+    out, err = io.StringIO(), io.StringIO()
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        try:
+            status = cli.main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+    return Output(status, out.getvalue(), err.getvalue())
+
+
+class Railway:
+    def __init__(self, root):
+        self.root = Path(root)
+        (self.root / "inbox").mkdir(parents=True, exist_ok=True)
+        (self.root / "wearline.toml").touch()
+
+    def settings(self, text):
+        (self.root / "wearline.toml").write_text(dedent(text), encoding="utf-8")
+
+    def drop(self, feed, content, name="export.csv"):
+        """Puts text, bytes or a frame in the inbox."""
+        path = self.root / "inbox" / feed / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if isinstance(content, str):
+            content = dedent(content).lstrip("\n").encode()
+        elif not isinstance(content, bytes):
+            content = content.to_csv(index=False).encode()
+        path.write_bytes(content)
+        return path
+
+    def cli(self, *arguments):
+        return call(*arguments, "-w", self.root)
+
+    def start(self, *arguments, **options):
+        """Starts the command as a real process."""
+        command = [*COMMAND, *map(str, arguments), "-w", str(self.root)]
+        return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+
+    def run(self, as_of="2026-01-01", expect=0):
+        output = self.cli("run", "--no-prefect", "--as-of", as_of)
+        assert output.status == expect, output.out + output.err
+        return output
+
+    def query(self, sql, *parameters):
+        """The rows, as dicts."""
+        with duckdb.connect(self.root / "wearline.duckdb", read_only=True) as database:
+            cursor = database.execute(sql, parameters)
+            names = [column[0] for column in cursor.description]
+            return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+
+    def one(self, sql, *parameters):
+        (row,) = self.query(sql, *parameters)
+        return row
+
+    def column(self, sql, *parameters):
+        return [next(iter(row.values())) for row in self.query(sql, *parameters)]
