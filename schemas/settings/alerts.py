@@ -51,7 +51,7 @@ class AlertSettings(Group):
 
 
 class ChannelUrl(SecretStr):
-    """Shown as stars, and emptied by pickling: settings travel to workers and caches, and secrets must not."""
+    """Shown as stars, and emptied by pickling: settings go to workers and caches, and secrets must not."""
 
     def __reduce__(self) -> tuple[type[Self], tuple[str]]:
         return type(self), ("",)

@@ -1,0 +1,87 @@
+"""What people do to alerts. Each action has its own file, so it needs no lock and no run overwrites it."""
+
+import time
+import uuid
+from datetime import date, datetime
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel
+
+from flows.alerts.alert import Alert
+from flows.alerts.book import Book
+from flows.alerts.storage import folder, read_model, write_model
+from flows.lake.runs import last_published
+from flows.workspace import Workspace
+
+Deed = Literal["acknowledged", "shelved", "reopened", "closed"]
+STATE_AFTER = {"acknowledged": "acknowledged", "shelved": "shelved", "reopened": "open", "closed": "resolved"}
+
+
+class Action(BaseModel):
+    deed: Deed
+    # By alert id, the alert's `raised_no` as the person saw it; None if they cannot have seen its worsening.
+    seen: dict[str, int | None]
+    until: date | None = None
+    person: str
+    acted_at: datetime
+    note: str | None = None
+
+
+def take_action(
+    workspace: Workspace, alerts: list[Alert], deed: Deed, until: date | None, person: str, note: str | None
+) -> None:
+    """A worsening that only an unfinished or failed run has found is in no report yet, and is not covered."""
+    published = last_published(workspace)
+    seen = {
+        alert.alert_id: None
+        if published and (alert.worsened_in or "") > published.run_id
+        else alert.raised_no
+        for alert in alerts
+    }
+    action = Action(deed=deed, seen=seen, until=until, person=person, acted_at=workspace.now(), note=note)
+    # Sorts after the waiting ones even if this machine's clock is behind.
+    order = max([time.time_ns(), *(int(path.name[:20]) + 1 for path in _action_files(workspace))])
+    write_model(folder(workspace) / "actions" / f"{order:020d}-{uuid.uuid4().hex[:8]}.json", action)
+
+
+def current_book(workspace: Workspace) -> Book:
+    """The book with the waiting actions entered."""
+    # Actions first: a run removes one only after saving a book that holds it.
+    actions = {path.name: read_model(path, Action) for path in _action_files(workspace)}
+    book = Book.load(workspace)
+    for name, action in actions.items():
+        if action and name not in book.entered:
+            for alert_id in action.seen:
+                if alert := book.alerts.get(alert_id):
+                    _enter(book, alert, action)
+    book.entered = list(actions)
+    return book
+
+
+def commit(workspace: Workspace, book: Book) -> None:
+    """Saves a `current_book`, and removes the actions that it now holds."""
+    book.save(workspace)
+    for name in book.entered:
+        (folder(workspace) / "actions" / name).unlink(missing_ok=True)
+
+
+def _enter(book: Book, alert: Alert, action: Action) -> None:
+    if action.seen[alert.alert_id] is None:
+        # The command has shown it to them now, so their next action counts.
+        alert.worsened_in = None
+    overtaken = (
+        alert.raised_no != action.seen[alert.alert_id]
+        or alert.state == "resolved"
+        or (action.deed == "closed" and alert.no_data_since is None)
+    )
+    if not overtaken:
+        alert.state, alert.shelved_until = STATE_AFTER[action.deed], action.until
+        if action.deed == "closed":
+            alert.resolved_on = book.as_of or action.acted_at.date()
+    event = "overtaken" if overtaken else action.deed
+    book.record(alert, event, person=action.person, acted_at=action.acted_at.isoformat(), note=action.note)
+
+
+def _action_files(workspace: Workspace) -> list[Path]:
+    return sorted((folder(workspace) / "actions").glob(f"{'[0-9]' * 20}-*.json"))

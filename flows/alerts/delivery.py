@@ -1,0 +1,150 @@
+"""Sends what the outbox owes, and records each attempt."""
+
+import re
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack, suppress
+from typing import NamedTuple
+
+from flows.alerts.book import Book
+from flows.alerts.messages import Digest, FailureNotice, Message, one_line
+from flows.alerts.outbox import Outbox
+from flows.alerts.routing import DIGEST_FOLDER, Routes
+from flows.alerts.transport import SendError, Service
+from flows.console import warn
+from flows.context import Night
+from flows.errors import WearlineError
+from flows.lake.access import writing
+from flows.lake.disk import atomic, fingerprint
+
+CHANNELS_AT_ONCE = 8
+
+Letter = Digest | FailureNotice
+
+
+class Attempt(NamedTuple):
+    letter: Letter
+    message: Message
+    # Why it failed; None if it was sent.
+    cause: str | None
+
+
+def send_digests(night: Night, book: Book) -> int:
+    """Gives the number of messages that stay undelivered."""
+    workspace, settings = night.workspace, night.settings
+    routes, outbox = Routes(workspace), Outbox.load(workspace)
+    outbox.collect(book, night.as_of)
+    outbox.drop_finished(book, routes)
+    due = outbox.due(book, routes, night.as_of, settings.alerts.remind_after_days)
+    digests = [Digest(channel, night.as_of, settings.simulated, items) for channel, items in due.items()]
+    n_failed = 0
+    for attempt in _attempt_all(night, [*digests, *_failure_notices(night, outbox, routes)]):
+        n_failed += attempt.cause is not None
+        _record(night, outbox, attempt)
+        # At once, so that a kill while a slow channel is tried repeats nothing on the others.
+        outbox.save(workspace)
+    if digests:
+        outbox.drop_finished(book, routes)
+    outbox.drop_told_failures(routes, night.as_of)
+    outbox.save(workspace)
+    return n_failed
+
+
+def send_failure(night: Night, cause: str) -> None:
+    """Uses the outbox if it can. With a full disk, or a lake that will not open, it only sends."""
+    with ExitStack() as held:
+        try:
+            held.enter_context(writing(night.workspace))
+            outbox, keep = Outbox.load(night.workspace), True
+        except (WearlineError, OSError):
+            outbox, keep = Outbox(), False
+
+        def save() -> None:
+            if keep:
+                with suppress(OSError):
+                    outbox.save(night.workspace)
+
+        outbox.add_failure(night.as_of, cause)
+        save()
+        for attempt in _attempt_all(night, _failure_notices(night, outbox, Routes(night.workspace))):
+            _record(night, outbox, attempt)
+            save()
+
+
+def _failure_notices(night: Night, outbox: Outbox, routes: Routes) -> list[FailureNotice]:
+    notices = []
+    for channel in routes.for_failures():
+        if untold := [(f.as_of, f.cause) for f in reversed(outbox.failures) if channel.key not in f.told]:
+            notices.append(FailureNotice(channel, night.settings.simulated, untold))
+    return notices
+
+
+def _attempt_all(night: Night, letters: Sequence[Letter]) -> Iterator[Attempt]:
+    pool = ThreadPoolExecutor(CHANNELS_AT_ONCE)
+    try:
+        for future in as_completed([pool.submit(_attempt, night, letter) for letter in letters]):
+            yield future.result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _attempt(night: Night, letter: Letter) -> Attempt:
+    message = Message("", "")
+    try:
+        if letter.channel.url is None:
+            message = letter.write(lambda _: True)
+            _write_file(night, letter, message)
+        else:
+            service = Service(letter.channel.url, night.settings.alerts.send_timeout_s)
+            message = letter.write(service.fits)
+            service.send(message, letter.urgency)
+    except SendError as error:
+        return Attempt(letter, message, str(error))
+    except Exception as error:
+        # One service's fault must not fail the night, and its text may quote the URL.
+        return Attempt(letter, message, f"sending failed with {type(error).__name__}")
+    return Attempt(letter, message, None)
+
+
+def _write_file(night: Night, letter: Letter, message: Message) -> None:
+    name = f"{night.as_of}-{safe_name(letter.channel.team)}-{letter.kind}-{safe_name(night.run_id)}.txt"
+    try:
+        with atomic(night.workspace.reports / DIGEST_FOLDER / name) as temporary:
+            temporary.write_text(f"{message.title}\n\n{message.body}\n", encoding="utf-8")
+    except OSError as error:
+        raise SendError(f"the file could not be written: {error.strerror}") from None
+
+
+def safe_name(text: str) -> str:
+    """A piece of a file name that differs for different texts, also where case is ignored."""
+    plain = re.sub(r"[^\w-]+", "_", text.lower())[:40]
+    return plain if plain == text else f"{plain}-{fingerprint(text)[:6]}"
+
+
+def _record(night: Night, outbox: Outbox, attempt: Attempt) -> None:
+    letter, message, cause = attempt
+    channel = letter.channel
+    alerts = [alert for alert, _ in letter.items] if isinstance(letter, Digest) else []
+    if cause:
+        warn(f"Not delivered to team {one_line(channel.team)} at {channel.label}: {cause}.")
+    elif isinstance(letter, Digest):
+        outbox.mark_told(channel, alerts, message.n_alerts, night.as_of)
+    else:
+        for failure in outbox.failures:
+            if channel.key not in failure.told:
+                failure.told.append(channel.key)
+    counts = {"n_alerts": message.n_alerts, "n_left_out": len(alerts) - message.n_alerts}
+    outbox.deliveries.recent.append(
+        {
+            "run_id": night.run_id,
+            "as_of": night.as_of.isoformat(),
+            "attempted_at": night.workspace.now().isoformat(),
+            "team": channel.team,
+            "channel": channel.label,
+            "kind": letter.kind,
+            "subject": message.title or None,
+            "status": "failed" if cause else "sent",
+            "cause": cause,
+            **(counts if alerts and message.body else {}),
+        }
+    )

@@ -1,0 +1,138 @@
+"""Writes digests and word of a failed night, as plain text that fits its channel."""
+
+import re
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from flows.alerts.alert import DEFAULT_TEAM, Alert, News
+from flows.alerts.routing import Channel
+
+_BREAKS = re.compile(r"[\s\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]+")
+
+
+class Message(NamedTuple):
+    title: str
+    body: str
+    # How many of the digest's alerts it sets out, from the first.
+    n_alerts: int = 0
+
+
+Fits = Callable[[Message], bool]
+
+
+@dataclass(frozen=True)
+class Digest:
+    channel: Channel
+    as_of: date
+    simulated: bool
+    # Worst first.
+    items: list[tuple[Alert, News]]
+    kind = "digest"
+
+    @property
+    def urgency(self) -> str:
+        """Apprise's type of message, which sets its colour or icon."""
+        worst, news = self.items[0]
+        if news == "resolved":
+            return "success"
+        return {"critical": "failure", "warning": "warning", "watch": "info"}[worst.severity]
+
+    def write(self, fits: Fits) -> Message:
+        """As many alerts as fit in full or, on a channel as small as SMS, in a line each."""
+        entries = [self._entry(alert, news) for alert, news in self.items]
+        message = _longest(lambda n: self._in_full(entries[:n]), len(entries), fits)
+        return message if message.n_alerts else _longest(self._in_brief, len(entries), fits)
+
+    def _in_full(self, entries: list[str]) -> Message:
+        words = self.channel.words
+        levels = Counter("resolved" if news == "resolved" else alert.severity for alert, news in self.items)
+        counts = ", ".join(
+            form.format(n=levels[level]) for level, form in words.counts.items() if levels[level]
+        )
+        team = "" if self.channel.team == DEFAULT_TEAM else f", {one_line(self.channel.team)[:60]}"
+        n_left, n_critical = self._left_out(len(entries))
+        paragraphs = [
+            words.simulated if self.simulated else "",
+            *entries,
+            words.left_out.format(n=n_left) if n_left else "",
+            words.criticals_follow.format(n=n_critical) if n_critical else "",
+            words.how_to_acknowledge if levels["resolved"] < len(self.items) else "",
+        ]
+        title = f"{_sender(self.channel, self.simulated)} {self.as_of}{team}: {counts}"
+        return Message(title, "\n\n".join(filter(None, paragraphs)), len(entries))
+
+    def _in_brief(self, n_alerts: int) -> Message:
+        words = self.channel.words
+        lines = [
+            f"{words.news[news]} {alert.asset_id}"
+            if news == "resolved"
+            else f"{words.severities[alert.severity]} {alert.asset_id}. {self._to_do(alert)}"
+            for alert, news in self.items[:n_alerts]
+        ]
+        n_left, n_critical = self._left_out(n_alerts)
+        if n_left:
+            lines.append(words.left_out_briefly.format(n=n_left, critical=n_critical))
+        return Message(_sender(self.channel, self.simulated), "\n".join(map(one_line, lines)), n_alerts)
+
+    def _entry(self, alert: Alert, news: News) -> str:
+        words = self.channel.words
+        team = (
+            ""
+            if alert.team in (self.channel.team, DEFAULT_TEAM)
+            else f", {words.team.format(team=alert.team)}"
+        )
+        subject = f"{alert.asset_id}{team} ({alert.alert_id})"
+        if news == "resolved":
+            lines = [f"{words.news[news]}: {subject}", words.was.format(message=alert.message(words))]
+        else:
+            heading = f"{words.severities[alert.severity]}, {words.news[news]}: {subject}"
+            lines = [heading, alert.message(words), self._to_do(alert)]
+        return "\n".join(map(one_line, lines))
+
+    def _to_do(self, alert: Alert) -> str:
+        words = self.channel.words
+        return words.to_do.format(day=alert.due_on, action=alert.action[words.index])
+
+    def _left_out(self, n_alerts: int) -> tuple[int, int]:
+        rest = self.items[n_alerts:]
+        return len(rest), sum(alert.needs_reminding for alert, _ in rest)
+
+
+@dataclass(frozen=True)
+class FailureNotice:
+    channel: Channel
+    simulated: bool
+    # Each failed night's as-of day and cause, newest first.
+    failures: list[tuple[date, str]]
+    kind = "failure"
+    urgency = "failure"
+
+    def write(self, fits: Fits) -> Message:
+        words = self.channel.words
+        title = f"{_sender(self.channel, self.simulated)}: {words.failure_title}"
+        lines = [one_line(words.failure.format(day=day, cause=cause)) for day, cause in self.failures]
+        text = "\n".join(lines)
+        whole = Message(title, f"{text}\n\n{words.failure_advice}")
+        if fits(whole):
+            return whole
+        return _longest(lambda n: Message(title, f"{text[:n]}... wearline status"), len(text), fits)
+
+
+def one_line(text: str) -> str:
+    """Users' text must not start a line or a mail header of its own."""
+    return _BREAKS.sub(" ", text).strip()
+
+
+def _sender(channel: Channel, simulated: bool) -> str:
+    return f"{channel.words.simulated_mark} Wearline" if simulated else "Wearline"
+
+
+def _longest(write: Callable[[int], Message], most: int, fits: Fits) -> Message:
+    """`write(n)` for the largest n that fits, or for 0. The whole, with no note of a cut, may be shorter."""
+    if fits(whole := write(most)):
+        return whole
+    return write(bisect_left(range(1, most), True, key=lambda n: not fits(write(n))))
