@@ -1,0 +1,94 @@
+"""The public calls: frames in, frames out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from reliability.degradation import ages, learning, life, priors, units
+from reliability.degradation.model import VARIATION, Model
+from reliability.degradation.readings import Readings, prepare, unit_index
+
+_BAND = ["p10", "p50", "p90"]
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """What was learned from all the units together; NaN where there was nothing to learn from."""
+
+    curvature: float = np.nan
+    """The rate at the limit over the rate at half the limit, for a typical unit; 1 is a straight line."""
+    noise_sd: float = np.nan
+    """Standard deviation of a reading at half the limit, in value units."""
+    variation: float = np.nan
+    """Coefficient of variation of a whole life from uneven wear alone: the DM distribution's ν."""
+    rate_spread: float = np.nan
+    """Spread of the logarithm of the rate among similar units."""
+
+
+@dataclass(frozen=True)
+class Analysis:
+    units: pd.DataFrame
+    """By unit: `p10`, `p50`, `p90`, `level`, `rate`, `faster` and `rate_ratio`."""
+    residuals: np.ndarray
+    """For each input row, its value less the prediction from its unit's other readings, or NaN."""
+    fleet: Fleet
+
+
+def forecast(readings: pd.DataFrame, limit: float | pd.Series) -> pd.DataFrame:
+    """The time left after each unit's last reading: `p10`, `p50` and `p90`, indexed by unit.
+
+    `readings` has the columns `unit`, `time` (from new) and `value` (rising towards `limit`, which is one
+    number or a Series by unit). A unit at its limit gets 0, and one that cannot be forecast gets NaN.
+    """
+    return analyse(readings, limit).units[_BAND]
+
+
+def analyse(readings: pd.DataFrame, limit: float | pd.Series, *, noise_sd: float | None = None) -> Analysis:
+    """`forecast`, with each unit's level and rate, each reading's residual and what the fleet taught.
+
+    Two more columns are optional: `group` names similar units, and `age_known` is False for a unit whose
+    `time` counts from an arbitrary origin. `noise_sd` is a guess of the reading noise, in value units,
+    for fleets too small to show it.
+    """
+    if noise_sd is not None and not 0 <= noise_sd < np.inf:
+        raise ValueError(f"noise_sd must be a number, 0 or more, not {noise_sd}")
+    codes, index = unit_index(readings)
+    columns = {name: np.full(len(index), np.nan) for name in [*_BAND, "level", "rate", "rate_ratio"]}
+    faster, residuals = np.zeros(len(index), dtype=bool), np.full(len(readings), np.nan)
+    fleet = Fleet()
+    if data := prepare(readings, codes, index, limit):
+        learned = _learn(data, noise_sd)
+        paths = ages.with_ages(data.paths, learned.model)
+        own, left_out = units.estimate(paths, learned.model)
+        ahead = life.outlook(paths, learned, own, data.limit, data.group)
+        level = data.origin + ahead.level * data.value_scale
+        rate = ahead.rate * data.value_scale / data.time_scale
+        found = [*ahead.time_left * data.time_scale, level, rate, own.rate_ratio]
+        for column, values in zip(columns.values(), found, strict=True):
+            column[data.position] = values
+        faster[data.position] = own.faster
+        residuals[data.rows] = (left_out[data.reading] + data.departure) * data.value_scale
+        fleet = _describe(learned.model, ahead, data.value_scale)
+    table = pd.DataFrame(columns, index=index)
+    table.insert(table.columns.get_loc("rate_ratio"), "faster", faster)
+    return Analysis(table, residuals, fleet)
+
+
+def _learn(data: Readings, noise_sd: float | None) -> learning.Learned:
+    noise = None if noise_sd is None else noise_sd / data.value_scale
+    straight = Model(priors.prior_mean(noise)[None], ages.typical_rate(data.paths))
+    sample = learning.sample(ages.with_ages(data.paths, straight))
+    return learning.learn(sample, straight.typical_rate, noise)
+
+
+def _describe(model: Model, ahead: life.Outlook, value_scale: float) -> Fleet:
+    levels = np.array([0.5, 1.0])
+    times = model.time_at(model.progress(levels) / ahead.usual_rate)[0]
+    halfway, at_limit = model.speed(times, levels)[0]
+    return Fleet(
+        curvature=float(at_limit / halfway),
+        noise_sd=float(np.sqrt(model.noise_variance(levels)[0, 0]) * value_scale),
+        variation=float(np.exp(model[VARIATION].item())),
+        rate_spread=ahead.rate_spread,
+    )

@@ -1,0 +1,157 @@
+"""Learning the fleet's parameters by Fisher scoring, averaged over the priors by their evidence.
+
+Only how each unit moves on from its own earlier readings counts. Comparing old units with young ones
+would mislead, since the fast ones among the old have been renewed.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliability.degradation import kalman, priors
+from reliability.degradation.model import (
+    LEAST_NOISE,
+    N_PARAMETERS,
+    NOISE,
+    SPREADS,
+    VALUE_KNOTS,
+    Model,
+    nudged,
+)
+from reliability.degradation.paths import Paths
+from reliability.dm import Floats
+
+# Some units are rougher than others: each has its own scale, which makes its surprises Student's t.
+ROUGHNESS_DOF = 10.0
+
+_NUDGE = 1e-5
+_MOST_PASSES = 30
+_LONGEST_STEP = 1.5
+# In squared standard errors.
+_SETTLED = 0.3
+# In limits; what happens well past the limit says little about the way there.
+_FAR_PAST_LIMIT = 1.25
+_SAMPLE_READINGS = (2_000, 12_000)
+
+
+@dataclass(frozen=True)
+class Learned:
+    model: Model
+    covariance: Floats
+
+
+@dataclass(frozen=True)
+class _Likelihood:
+    log: float
+    gradient: Floats
+    information: Floats
+
+
+def sample(paths: Paths) -> Paths:
+    """The readings to learn from: an even spread of the units, whatever their ids or the order of rows."""
+    far = paths.value > _FAR_PAST_LIMIT
+    # Readings stop with the first of the final run of far ones; a lone spike stops nothing.
+    count = np.minimum(paths.step[paths.peak(np.where(far, -1.0, paths.step))] + 2, paths.count)
+    count -= paths.value[paths.offsets[count - 1] + np.arange(len(count))] > VALUE_KNOTS[-1]
+    useful = np.flatnonzero(count > 1 + ~paths.age_known)
+    dated = useful[paths.age_known[useful]]
+    budget = np.clip(len(paths.time) // 25, *_SAMPLE_READINGS)
+    if count[dated].sum() >= budget:
+        useful = dated
+    if count[useful].sum() > budget:
+        size = min(len(useful), max(60, budget * len(useful) // count[useful].sum()))
+        ranked = useful[np.lexsort((paths.time[paths.last[useful]], paths.value[paths.last[useful]]))]
+        useful = ranked[(2 * np.arange(size) + 1) * len(ranked) // (2 * size)]
+    chosen = np.zeros_like(count)
+    chosen[useful] = count[useful]
+    return paths.first(chosen)[0]
+
+
+def learn(paths: Paths, typical_rate: float, noise: float | None) -> Learned:
+    """`paths` come from `sample`, and may be empty. `noise` is a guess of the reading noise, in limits."""
+    mean = priors.prior_mean(noise)
+    components = priors.components(noise is not None)
+    if not len(paths.count):
+        nothing = _Likelihood(0.0, np.zeros(N_PARAMETERS), np.zeros((N_PARAMETERS, N_PARAMETERS)))
+        return Learned(Model(mean[None], typical_rate), _posterior(nothing, mean - mean, *components)[1])
+
+    parameters = mean.copy()
+    parameters[NOISE] = np.log(max(_rough_noise(paths) or np.exp(mean[NOISE]), LEAST_NOISE))
+    here = _likelihood(paths, parameters, typical_rate)
+    reach = 1.0
+    for _ in range(_MOST_PASSES):
+        target, covariance = _posterior(here, parameters - mean, *components)
+        step = mean + target - parameters
+        if reach * step @ np.linalg.solve(covariance, step) < _SETTLED:
+            break
+        step = reach * _tamed(step)
+        there = _likelihood(paths, parameters + step, typical_rate)
+        promised = here.gradient @ step - step @ here.information @ step / 2
+        if there.log - here.log > min(promised, 0) - 2:
+            parameters, here, reach = parameters + step, there, min(1.0, 1.5 * reach)
+        else:
+            reach /= 3
+    # A variance that the readings leave in doubt is on average larger than its likeliest value.
+    parameters[SPREADS] += np.minimum(np.diag(covariance)[SPREADS], 0.5) / 2
+    return Learned(Model(parameters[None], typical_rate), covariance)
+
+
+def _rough_noise(paths: Paths) -> float:
+    """From how far readings lie off the line through their neighbours; 0 if no unit has three."""
+    after = np.flatnonzero(paths.step > 1)
+    middle = paths.previous[after]
+    before = paths.previous[middle]
+    share = (paths.time[middle] - paths.time[before]) / (paths.time[after] - paths.time[before])
+    off = paths.value[middle] - (1 - share) * paths.value[before] - share * paths.value[after]
+    return float(np.quantile(np.abs(off) * np.sqrt(paths.weight[middle]), 0.6)) if len(after) > 3 else 0.0
+
+
+def _tamed(step: Floats) -> Floats:
+    # Scoring a variance rather than its logarithm gets there in fewer passes.
+    step = step.copy()
+    step[SPREADS] = np.clip(np.log(np.maximum(1 + 2 * step[SPREADS], 0.15)) / 2, -1, _LONGEST_STEP)
+    rest = step[SPREADS.stop :]
+    rest /= max(1.0, np.abs(rest).max() / _LONGEST_STEP)
+    return step
+
+
+def _likelihood(paths: Paths, parameters: Floats, typical_rate: float) -> _Likelihood:
+    system = kalman.straighten(paths, Model(nudged(parameters, _NUDGE), typical_rate))
+    _, track = kalman.run_filter(paths, system)
+    # Back in value units, so that different warps can be compared.
+    surprise = track.surprise / system.slope * paths.predicted
+    log_variance = np.log(track.variance / system.slope**2) * paths.predicted
+    misfit, log_volume = kalman.misfit(paths, track), paths.total(log_variance)
+    dof = ROUGHNESS_DOF + paths.spare
+    log = -(log_volume + dof * np.log1p(misfit / ROUGHNESS_DOF)).sum(axis=1) / 2
+
+    trust = (dof / (ROUGHNESS_DOF + misfit[0]))[paths.unit]
+    of_mean = _derivative(surprise) * np.sqrt(trust * np.exp(-log_variance[0]))
+    of_variance = _derivative(log_variance) * np.sqrt(dof / (dof + 2) / 2)[paths.unit]
+    of_scale = _derivative(log_volume) / np.sqrt(2 * (dof + 2))
+    information = of_mean @ of_mean.T + of_variance @ of_variance.T - of_scale @ of_scale.T
+    return _Likelihood(float(log[0]), _derivative(log), information)
+
+
+def _derivative(by_candidate: Floats) -> Floats:
+    return (by_candidate[1:] - by_candidate[0]) / _NUDGE
+
+
+def _posterior(
+    here: _Likelihood, offset: Floats, log_weights: Floats, roots: Floats
+) -> tuple[Floats, Floats]:
+    """Mean (less the prior's) and covariance of the parameters, taking the log likelihood as quadratic."""
+    pull = here.gradient + here.information @ offset
+    precision = np.eye(N_PARAMETERS) + roots.mT @ here.information @ roots
+    covariances = roots @ np.linalg.solve(precision, roots.mT)
+    means = covariances @ pull
+    # Evidence as fit less penalty, from the present point: the textbook form cancels badly on exact data.
+    moves = means - offset
+    fit = moves @ here.gradient - np.sum(moves @ here.information * moves, axis=1) / 2
+    penalty = np.sum(np.linalg.solve(roots, means[..., None]) ** 2, axis=(1, 2))
+    evidence = log_weights + fit - (penalty + np.linalg.slogdet(precision)[1]) / 2
+    weights = np.exp(evidence - evidence.max())
+    weights /= weights.sum()
+    mean = weights @ means
+    apart = means - mean
+    return mean, np.tensordot(weights, covariances, 1) + (weights * apart.T) @ apart

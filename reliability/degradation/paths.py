@@ -1,0 +1,113 @@
+"""Readings of many units, laid out so that a filter can step through all the units at once."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reliability.dm import Floats
+
+Ints = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Units in falling order of their number of readings; all first readings, then all second ones, ...
+
+    So the units that have a j-th reading are always the leading ones, and nothing is padded.
+    Values run from 0 when new to 1 at the fleet's limit.
+    """
+
+    # One entry per unit.
+    count: Ints
+    start: Floats
+    """The unit's own reading at time 0, or NaN."""
+    age_known: Flags
+    # One entry per reading.
+    time: Floats
+    value: Floats
+    weight: Floats
+    """How many readings were averaged into this one."""
+
+    @cached_property
+    def widths(self) -> Ints:
+        """How many units have a first, a second, ... reading."""
+        return _widths(self.count)
+
+    @cached_property
+    def offsets(self) -> Ints:
+        return np.cumsum(self.widths) - self.widths
+
+    @cached_property
+    def step(self) -> Ints:
+        """For each reading, how many of its unit's come before it."""
+        return np.repeat(np.arange(len(self.widths)), self.widths)
+
+    @cached_property
+    def unit(self) -> Ints:
+        return np.arange(len(self.time)) - self.offsets[self.step]
+
+    @cached_property
+    def previous(self) -> Ints:
+        """For each reading, the one before it; a first reading is its own."""
+        return self.offsets[np.maximum(self.step - 1, 0)] + self.unit
+
+    @cached_property
+    def last(self) -> Ints:
+        return self.offsets[self.count - 1] + np.arange(len(self.count))
+
+    @cached_property
+    def spare(self) -> Ints:
+        """Readings beyond those needed to fix a line: one from new, or two when the age is unknown."""
+        return self.count - 1 - ~self.age_known
+
+    @cached_property
+    def predicted(self) -> Flags:
+        """Whether a reading can be predicted from its unit's earlier ones."""
+        return self.step > ~self.age_known[self.unit]
+
+    def steps(self) -> list[tuple[slice, slice]]:
+        """For each step, its units and its readings."""
+        spans = zip(self.offsets.tolist(), self.widths.tolist(), strict=True)
+        return [(slice(width), slice(offset, offset + width)) for offset, width in spans]
+
+    def total(self, per_reading: Floats) -> Floats:
+        """Sum over each unit's readings, along the last axis."""
+        sums = np.zeros((*per_reading.shape[:-1], len(self.count)))
+        for units, readings in self.steps():
+            sums[..., units] += per_reading[..., readings]
+        return sums
+
+    def peak(self, per_reading: Floats) -> Ints:
+        """The reading at which each unit has its highest score."""
+        best = np.arange(len(self.count))
+        for units, readings in self.steps()[1:]:
+            higher = np.flatnonzero(per_reading[readings] > per_reading[best[units]])
+            best[higher] = higher + readings.start
+        return best
+
+    def first(self, count: Ints) -> tuple[Self, Ints, Ints]:
+        """The first `count` readings of each unit, and which units and readings those are here."""
+        units = np.argsort(-count, kind="stable")[: np.count_nonzero(count)]
+        step, unit = layout(count[units])
+        rows = self.offsets[step] + units[unit]
+        kept = replace(self, count=count[units], start=self.start[units], age_known=self.age_known[units])
+        return (
+            replace(kept, time=self.time[rows], value=self.value[rows], weight=self.weight[rows]),
+            units,
+            rows,
+        )
+
+
+def layout(count: Ints) -> tuple[Ints, Ints]:
+    """The step and unit of each place in `Paths`, for counts in falling order."""
+    widths = _widths(count)
+    step = np.repeat(np.arange(len(widths)), widths)
+    return step, np.arange(len(step)) - (np.cumsum(widths) - widths)[step]
+
+
+def _widths(count: Ints) -> Ints:
+    return len(count) - np.cumsum(np.bincount(count))[:-1]

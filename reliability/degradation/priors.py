@@ -1,0 +1,67 @@
+"""What is believed of a fleet before its readings are seen: a mixture of normal priors on the parameters.
+
+The components differ in how far, and in what manner, the paths may bend. The straight line weighs most.
+"""
+
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+from reliability.degradation import model
+from reliability.degradation.model import N_PARAMETERS, TIME_KNOTS, VALUE_KNOTS
+from reliability.dm import Floats
+
+# Mean and standard deviation. Values are in limits, and the random walks are per whole life.
+_SCATTER = {
+    model.NOISE: (np.log(0.007), 1.5),
+    model.RELATIVE_NOISE: (np.log(0.002), 1.5),
+    model.VARIATION: (np.log(0.04), 1.2),
+    model.DRIFT: (np.log(0.08), 1.2),
+    model.START_SPREAD: (np.log(0.003), 1.5),
+    model.RATE_EXPONENT: (0.5, 0.5),
+    model.START: (0.0, 1.0),
+}
+# Weight, size of a smooth bend, size of a free one.
+_VALUE_BENDS = [(0.55, 0.03, 0.0), (0.2, 0.3, 0.15), (0.13, 1.2, 0.2), (0.08, 1.0, 1.0), (0.04, 1.5, 3.0)]
+# Weight, spread of the logarithm of the power, size of a free bend.
+_TIME_BENDS = [(0.6, 0.01, 0.0), (0.2, 0.15, 0.0), (0.12, 0.5, 0.05), (0.06, 0.2, 0.6), (0.02, 0.4, 2.0)]
+
+
+def prior_mean(noise: float | None) -> Floats:
+    """`noise` is the caller's guess of the reading noise, in limits."""
+    mean = np.zeros(N_PARAMETERS)
+    mean[list(_SCATTER)] = [centre for centre, _ in _SCATTER.values()]
+    if noise is not None:
+        mean[model.NOISE] = np.log(max(noise, model.LEAST_NOISE))
+    return mean
+
+
+@cache
+def components(noise_guessed: bool) -> tuple[Floats, Floats]:
+    """The logarithm of each component's weight, and a square root of its covariance."""
+    weights, roots = [], []
+    for (value_weight, smooth, free), (time_weight, power, free_in_time) in product(
+        _VALUE_BENDS, _TIME_BENDS
+    ):
+        spread = np.full(N_PARAMETERS, 1e-4)
+        spread[list(_SCATTER)] = [sd for _, sd in _SCATTER.values()]
+        spread[model.POWER] = power
+        if noise_guessed:
+            spread[model.NOISE] = 0.5
+        covariance = np.diag(spread**2)
+        covariance[model.VALUE_SLOPES, model.VALUE_SLOPES] += _bends(VALUE_KNOTS[1:], smooth, free)
+        covariance[model.TIME_SLOPES, model.TIME_SLOPES] += _bends(TIME_KNOTS[1:], free_in_time, free_in_time)
+        weights.append(value_weight * time_weight)
+        roots.append(np.linalg.cholesky(covariance))
+    return np.log(weights), np.array(roots)
+
+
+def _bends(knots: Floats, smooth: float, free: float) -> Floats:
+    """Covariance of a warp's log slope at its knots, relative to that at 0."""
+    # A rate exponential in the level, or a power of it as in Paris' law of crack growth.
+    laws = np.array([knots, np.log1p(knots / 0.25) / np.log(5)])
+    low, high = np.minimum.outer(knots, knots), np.maximum.outer(knots, knots)
+    # An integrated random walk carries a bend on past the data; a plain one allows a knee or a run-in.
+    carried = low**2 * (3 * high - low) / 2
+    return smooth**2 * laws.T @ laws / 2 + free**2 * (carried + np.sqrt(low)) / 4

@@ -1,0 +1,193 @@
+"""From a caller's frame to clean, sorted paths that have no units of measure."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from reliability.degradation.paths import Flags, Ints, Paths, layout
+from reliability.dm import Floats
+
+# Longer paths are averaged in blocks: it is the long run of a path that a forecast depends on.
+MOST_READINGS = 48
+# In limits; keeps the square of an absurd reading finite.
+_WILDEST_VALUE = 1e3
+
+
+@dataclass(frozen=True)
+class Readings:
+    paths: Paths
+    origin: float
+    """The value of a new unit."""
+    value_scale: float
+    time_scale: float
+    # One entry per path.
+    position: Ints
+    """Where the path's unit is in the index of all units."""
+    limit: Floats
+    group: Ints
+    # One entry per usable input row after time 0.
+    rows: Ints
+    reading: Ints
+    """The reading in `paths` that the row went into."""
+    departure: Floats
+    """The row's value less that reading's, at the row's time."""
+
+
+def unit_index(frame: pd.DataFrame) -> tuple[Ints, pd.Index]:
+    """Each row's place in the sorted index of units, or -1 if it names none; and that index."""
+    missing = [name for name in ("unit", "time", "value") if name not in frame.columns]
+    if missing:
+        raise ValueError(f"readings needs the columns unit, time and value; it lacks {', '.join(missing)}")
+    codes, units = pd.factorize(frame["unit"], sort=True)
+    return codes, units.set_names("unit") if units.nlevels == 1 else units.to_flat_index().rename("unit")
+
+
+def prepare(frame: pd.DataFrame, codes: Ints, units: pd.Index, limit: float | pd.Series) -> Readings | None:
+    """The usable readings, or None if there are none."""
+    time, value = _numbers(frame["time"], "time"), _numbers(frame["value"], "value")
+    limits, age_known = _limits(limit, units), _age_known(frame, codes, len(units))
+    usable = np.flatnonzero((codes >= 0) & np.isfinite(time) & np.isfinite(value))
+    usable = usable[(time[usable] >= 0) | ~age_known[codes[usable]]]
+    if not len(usable):
+        return None
+    rows = usable[_order(codes[usable], time[usable])]
+    unit, time, value = codes[rows], time[rows], value[rows]
+    group = _groups(frame, codes, len(units))
+
+    moment = _runs(unit, time)
+    heads = np.flatnonzero(np.diff(moment, prepend=-1))
+    unit, time, means = unit[heads], time[heads], _means(moment, value)
+    new = (time == 0) & age_known[unit]
+    origin = float(np.median(means[new])) if 2 * new.sum() > age_known[unit[_ends(unit)]].sum() else 0.0
+    value_scale = _value_scale(limits - origin, means - origin)
+    level = np.clip((means - origin) / value_scale, -_WILDEST_VALUE, _WILDEST_VALUE)
+    start = np.full(len(units), np.nan)
+    start[unit[new]] = level[new]
+
+    # A reading at time 0 is where a path starts. It stays a reading only if it is the unit's only one.
+    kept = ~new | _ends(unit)
+    unit, time, level = unit[kept], time[kept], level[kept]
+    first = np.searchsorted(unit, np.arange(len(units)))
+    time = np.where(age_known[unit], time, time - time[first[unit]])
+    ages = time[_ends(unit)]
+    time_scale = float(np.quantile(ages[ages > 0], 0.9, method="lower")) if ages.any() else 1.0
+    time = time / time_scale
+
+    block = _blocks(unit, first)
+    block_time, block_level = _means(block, time), _means(block, level)
+    count = np.bincount(unit[_ends(block)], minlength=len(units))
+    position = np.argsort(-count, kind="stable")[: np.count_nonzero(count)]
+    step, path = layout(count[position])
+    source = (np.cumsum(count) - count)[position][path] + step
+    weight = np.bincount(block).astype(float)
+    paths = Paths(
+        count[position],
+        start[position],
+        age_known[position],
+        block_time[source],
+        block_level[source],
+        weight[source],
+    )
+
+    place = np.empty_like(source)
+    place[source] = np.arange(len(source))
+    trend = block_level[block] + _drift_within_blocks(block, time, level, block_time, block_level)
+    used = kept[moment]
+    index = (np.cumsum(kept) - 1)[moment[used]]
+    departure = (value[used] - origin) / value_scale - trend[index]
+    scaled_limits = (limits[position] - origin) / value_scale
+    return Readings(
+        paths,
+        origin,
+        value_scale,
+        time_scale,
+        position,
+        scaled_limits,
+        group[position],
+        rows[used],
+        place[block[index]],
+        departure,
+    )
+
+
+def _numbers(column: pd.Series, name: str) -> Floats:
+    if column.dtype.kind in "mM":
+        raise ValueError(f"{name} must hold numbers, not {column.dtype}: convert it, to days for instance")
+    try:
+        return pd.to_numeric(column).to_numpy(dtype=float, na_value=np.nan)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must hold numbers: {error}") from error
+
+
+def _limits(limit: float | pd.Series, units: pd.Index) -> Floats:
+    if not isinstance(limit, pd.Series):
+        if not np.isfinite(limit):
+            raise ValueError(f"limit must be a finite number, not {limit}")
+        return np.full(len(units), float(limit))
+    if not limit.index.is_unique:
+        raise ValueError("limit must have one entry per unit")
+    limits = _numbers(limit.reindex(units), "limit")
+    return np.where(np.isfinite(limits), limits, np.nan)
+
+
+def _age_known(frame: pd.DataFrame, codes: Ints, n_units: int) -> Flags:
+    if "age_known" not in frame.columns:
+        return np.ones(n_units, dtype=bool)
+    unknown = _numbers(frame["age_known"], "age_known") == 0
+    return np.bincount(codes[unknown & (codes >= 0)], minlength=n_units) == 0
+
+
+def _groups(frame: pd.DataFrame, codes: Ints, n_units: int) -> Ints:
+    """Each unit's group, from 1; 0 holds the units that have none."""
+    group = np.zeros(n_units + 1, dtype=np.intp)
+    if "group" in frame.columns:
+        np.maximum.at(group, codes, pd.factorize(frame["group"], sort=True)[0] + 1)
+    return group[:-1]
+
+
+def _value_scale(limits: Floats, values: Floats) -> float:
+    if (limits > 0).any():
+        return float(np.median(limits[limits > 0]))
+    return float(np.abs(values).max()) or 1.0
+
+
+def _order(unit: Ints, time: Floats) -> Ints:
+    """As np.lexsort((time, unit)), several times faster."""
+    ahead = np.diff(unit)
+    if np.all((ahead > 0) | ((ahead == 0) & (np.diff(time) >= 0))):
+        return np.arange(len(unit))
+    by_time = np.argsort(time)
+    return by_time[np.sort(unit[by_time] * len(unit) + np.arange(len(unit))) % len(unit)]
+
+
+def _runs(unit: Ints, key: Floats | Ints) -> Ints:
+    """Numbers the runs of equal unit and key."""
+    return np.concatenate([[0], np.cumsum((np.diff(unit) != 0) | (np.diff(key) != 0))])
+
+
+def _ends(run: Ints) -> Flags:
+    return np.append(np.diff(run) != 0, True)
+
+
+def _means(run: Ints, values: Floats) -> Floats:
+    return values if run[-1] + 1 == len(run) else np.bincount(run, values) / np.bincount(run)
+
+
+def _blocks(unit: Ints, first: Ints) -> Ints:
+    """The block of each reading. The last stays alone, since the forecast counts from it."""
+    count = np.bincount(unit)
+    if count.max() <= MOST_READINGS:
+        return np.arange(len(unit))
+    step = np.arange(len(unit)) - first[unit]
+    return _runs(unit, step * (MOST_READINGS - 1) // np.maximum(count[unit] - 1, 1))
+
+
+def _drift_within_blocks(block: Ints, time: Floats, level: Floats, at: Floats, mean: Floats) -> Floats:
+    """How far each block's own line is from its mean, at each reading's time."""
+    if len(at) == len(time):
+        return np.zeros(len(time))
+    lag = time - at[block]
+    spread = np.bincount(block, lag**2)
+    slope = np.bincount(block, lag * (level - mean[block])) / np.where(spread > 0, spread, np.inf)
+    return lag * np.where(np.bincount(block) > 2, slope, 0.0)[block]
