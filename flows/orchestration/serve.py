@@ -1,0 +1,88 @@
+"""Serving the nightly deployment from this process."""
+
+import asyncio
+import re
+import signal
+from datetime import UTC, datetime
+from socket import gethostname
+from uuid import UUID
+
+from prefect import get_client
+from prefect.client.schemas.actions import GlobalConcurrencyLimitUpdate
+from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
+from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
+from prefect.deployments.runner import EntrypointType, RunnerDeployment
+from prefect.runner import Runner
+from prefect.schedules import Cron
+from prefect.server.schemas.schedules import CronSchedule
+from prefect.states import Cancelled, Crashed
+
+from flows.errors import UsageError
+from flows.lake.disk import fingerprint
+from flows.nightly import nightly
+from flows.orchestration.server import Server
+from flows.workspace import Workspace
+
+# A night that falls due while another runs is dropped, not queued.
+ONE_AT_A_TIME = ConcurrencyLimitConfig(limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW)
+WATCH_EVERY_S = 0.5
+
+
+def next_run_time(cron: str, timezone: str) -> datetime:
+    try:
+        return asyncio.run(CronSchedule(cron=cron, timezone=timezone).get_dates(n=1))[0]
+    except (ValueError, IndexError):
+        raise UsageError(
+            f"'{cron}' is not a cron expression that ever falls due; '30 2 * * *' is 02:30 every day"
+        ) from None
+
+
+def deploy(workspace: Workspace, cron: str, dask_address: str | None) -> Runner:
+    """Creates or updates the workspace's deployment, and gives the runner that will serve it."""
+    # Workspaces on several machines may share one server, and a folder name.
+    place = fingerprint(gethostname(), workspace.root)[:6]
+    deployment = RunnerDeployment.from_flow(
+        nightly,
+        name=re.sub(r"[^\w-]", "-", f"{workspace.root.name}-{place}"),
+        schedule=Cron(cron, timezone=workspace.settings.timezone),
+        concurrency_limit=ONE_AT_A_TIME,
+        parameters={"workspace": str(workspace.root), "dask_address": dask_address},
+        entrypoint_type=EntrypointType.MODULE_PATH,
+    )
+    runner = Runner(name="wearline")
+    _clear_leftovers(asyncio.run(runner.aadd_deployment(deployment)))
+    return runner
+
+
+def _clear_leftovers(deployment_id: UUID) -> None:
+    """Closes what an earlier schedule left: nights that it missed, and one that it was killed in."""
+    ours = DeploymentFilter.model_validate({"id": {"any_": [deployment_id]}})
+    overdue = FlowRunFilter.model_validate(
+        {
+            "state": {"type": {"any_": ["SCHEDULED", "PENDING", "RUNNING", "CANCELLING"]}},
+            "expected_start_time": {"before_": datetime.now(UTC)},
+        }
+    )
+    with get_client(sync_client=True) as client:
+        while flow_runs := client.read_flow_runs(deployment_filter=ours, flow_run_filter=overdue):
+            for flow_run in flow_runs:
+                end = Crashed if flow_run.start_time else Cancelled
+                client.set_flow_run_state(flow_run.id, end(message="The schedule was stopped."), force=True)
+        # A killed night's slot is never given back, and every later night would be dropped.
+        if limit := client.read_deployment(deployment_id).global_concurrency_limit:
+            client.update_global_concurrency_limit(limit.name, GlobalConcurrencyLimitUpdate(active_slots=0))
+
+
+async def serve(runner: Runner, server: Server) -> None:
+    """Returns on SIGINT or SIGTERM, once any night under way has been stopped."""
+    # Prefect's runner stops in good order on SIGTERM, but is torn down on SIGINT.
+    signal.signal(signal.SIGINT, runner.handle_sigterm)
+    serving = asyncio.create_task(runner.start())
+    while not serving.done():
+        if server.process and server.process.poll() is not None and not runner.stopping:
+            serving.cancel()
+            await asyncio.gather(serving, return_exceptions=True)
+            raise server.failure(ChildProcessError("it stopped"))
+        await asyncio.wait([serving], timeout=WATCH_EVERY_S)
+    if error := serving.exception():
+        raise server.failure(error)

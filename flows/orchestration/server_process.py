@@ -1,0 +1,129 @@
+"""A Prefect server that cannot outlive its parent: it stops when its standard input closes.
+
+It is started in Prefect's home as `python -m flows.orchestration.server_process PORT [--ui]`, and answers at
+once with one line: the port that it took, or why it could take none.
+"""
+
+import asyncio
+import gc
+import os
+import socket
+import sqlite3
+import sys
+import threading
+import time
+import zlib
+from contextlib import closing
+from pathlib import Path
+
+HOST = "127.0.0.1"
+DATABASE = Path("prefect.db")
+SHUTDOWN_ALLOWANCE_S = 10
+# Task states arrive as events, which the server takes a moment to write.
+SETTLE_S = 0.3
+
+serving = threading.Event()
+released = threading.Event()
+
+
+def main(port: int, with_ui: bool) -> None:
+    threading.Thread(target=_follow_parent, daemon=True).start()
+    try:
+        listener = socket.create_server((HOST, port))
+    except OSError as error:
+        print(os.strerror(error.errno or 0))
+        return
+    port = listener.getsockname()[1]
+    print(port, flush=True)
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    os.environ.update(_settings(port, with_ui))
+    # Starting makes millions of objects and no garbage.
+    gc.disable()
+    asyncio.run(_serve(listener, with_ui))
+    # Everything is written, and the interpreter's own teardown would keep the parent waiting.
+    os._exit(0)
+
+
+def _follow_parent() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    released.set()
+    if serving.is_set():
+        time.sleep(SHUTDOWN_ALLOWANCE_S)
+    os._exit(1)
+
+
+def _settings(port: int, with_ui: bool) -> dict[str, str]:
+    # Relative, as a URL cannot hold every folder name.
+    database_url = f"sqlite+aiosqlite:///{DATABASE}"
+    return {
+        "PREFECT_SERVER_DATABASE_CONNECTION_URL": database_url,
+        "PREFECT_API_DATABASE_CONNECTION_URL": database_url,
+        "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",
+        "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": str(with_ui),
+        "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
+        # By default any web page open in a browser on this machine may call the API.
+        "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": f"http://{HOST}:{port}",
+        "PREFECT_SERVER_UI_API_URL": "/api",
+        "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+        # By default the UI is unpacked into the installation, which may be read-only.
+        "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(Path("ui").resolve()),
+    }
+
+
+async def _serve(listener: socket.socket, with_ui: bool) -> None:
+    import uvicorn
+    from prefect.server.api.server import create_app
+
+    await _prepare_database()
+    app = create_app(ephemeral=not with_ui)
+    server = uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=2))
+    gc.freeze()
+    gc.enable()
+
+    def stop_when_released() -> None:
+        released.wait()
+        time.sleep(SETTLE_S)
+        server.should_exit = True
+
+    threading.Thread(target=stop_when_released, daemon=True).start()
+    serving.set()
+    await server.serve([listener])
+
+
+async def _prepare_database() -> None:
+    """Migrates once per Prefect release. It holds only run history, so a half-made one is begun again."""
+    import prefect
+    from filelock import FileLock
+    from prefect.server.database import provide_database_interface
+
+    release = zlib.crc32(prefect.__version__.encode()) >> 1
+    with FileLock("database.lock"):
+        migrated_for = _read_stamp()
+        if migrated_for == release:
+            return
+        if not migrated_for:
+            for path in Path().glob(f"{DATABASE}*"):
+                path.unlink()
+        _write_stamp(0)
+        await provide_database_interface().create_db()
+        _write_stamp(release)
+
+
+def _read_stamp() -> int:
+    with closing(sqlite3.connect(DATABASE, timeout=60)) as database:
+        try:
+            database.execute("SELECT count(*) FROM sqlite_master")
+            return database.execute("PRAGMA user_version").fetchone()[0]
+        except sqlite3.OperationalError:
+            raise
+        except sqlite3.DatabaseError:
+            return 0
+
+
+def _write_stamp(stamp: int) -> None:
+    with closing(sqlite3.connect(DATABASE, timeout=60)) as database:
+        database.execute(f"PRAGMA user_version = {stamp}")
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]), with_ui="--ui" in sys.argv)
