@@ -1,0 +1,1 @@
+"""The page and the worklist, both made from the published database."""

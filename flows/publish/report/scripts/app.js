@@ -1,0 +1,71 @@
+// Chooses the page from the address, and wires up the header.
+
+function notFound(what) {
+  return pageTitle(`No ${what} is called “${view.id}”`, hint("It may have left the register. ", link("today", "", "Go to the first page.")));
+}
+
+function kindRoute(kind) {
+  if (!view.id) return kind === WIRE ? wirePage() : kindPage(kind);
+  const row = assetsById(kind).get(view.id);
+  if (!row) return notFound("asset");
+  return kind === WIRE ? sectionPage(row) : assetPage(kind, row);
+}
+
+const kindTab = (kind) => [kind.page, { tab: kind.tab, build: () => kindRoute(kind) }];
+const PAGES = new Map([
+  ["today", { tab: "Today", build: todayPage }],
+  kindTab(WIRE),
+  ["renewals", { tab: "Renewal plan", build: renewalPage }],
+  ...KINDS.slice(1).map(kindTab),
+  ["quality", { tab: "Data quality", build: qualityPage }],
+  ["line", { under: "wire", build: linePage }],
+  ["search", { build: searchPage }],
+]);
+
+const TEAMS = sorted(new Set([ALERTS, ...KINDS.map((kind) => rowsOf(kind.table))].flat().map(teamOf)), (team) => team);
+
+function show() {
+  view = currentView();
+  if (!PAGES.has(view.page)) view.page = "today";
+  // A bookmark may name a team that is gone; an empty page would look like good news.
+  if (!TEAMS.includes(view.team)) view.team = "";
+  const page = PAGES.get(view.page), current = page.under ?? view.page;
+  const tab = ([name, { tab: label }]) => label && el("a", { href: address(name), "aria-current": name === current ? "page" : null }, label);
+  fill(byId("tabs"), [...PAGES].map(tab));
+  document.querySelector(".brand").href = address("today");
+  byId("team").value = view.team;
+  byId("scope").textContent = view.team && `Team: ${view.team}`;
+  const sought = view.page === "search" ? view.id : "";
+  if (byId("search").value.trim() !== sought) byId("search").value = sought;
+  discardCharts();
+  fill(byId("view"), page.build());
+  scrollTo(0, 0);
+}
+
+function search() {
+  const text = byId("search").value.trim();
+  // One step in the browser's history for a search, however many keys it took.
+  location[view.page === "search" ? "replace" : "assign"](text ? address("search", text) : address("today"));
+}
+
+function openBestMatch() {
+  const text = folded(byId("search").value.trim()), [best, second] = text ? matchingAssets(text) : [];
+  if (best && (!second || best.id === text)) location.assign(address(best.kind.page, best.row[best.kind.id]));
+}
+
+function prepareForPaper() {
+  for (const footer of document.querySelectorAll(".pager")) footer.dispatchEvent(new Event("beforeprint"));
+  document.querySelectorAll(".chart").forEach(draw);
+}
+
+byId("as-of").textContent = day(about.asOf);
+byId("team").append(...TEAMS.map((team) => el("option", { value: team }, team)));
+byId("team").addEventListener("change", (event) => location.assign(address(view.page, view.id, event.target.value)));
+byId("search").addEventListener("input", search);
+byId("search").addEventListener("keydown", (event) => event.key === "Enter" && openBestMatch());
+addEventListener("hashchange", show);
+addEventListener("beforeprint", prepareForPaper);
+// The page may stay open on a wall for days.
+setInterval(showStaleWarning, 60_000);
+showStaleWarning();
+show();

@@ -1,0 +1,72 @@
+// Sortable tables and lists of figures, with units and meanings taken from the declarations.
+
+const ROWS_PER_PAGE = 25;
+const CELL_STYLES = { float: "numeric", int: "numeric", text: "text" };
+const PROSE = ["note", "notes", "cause", "detail", "text", "error", "file"];
+
+/** `spec` is a column's name, or `[name, label, cell]` where `cell(row)` replaces the plain value. */
+function tableColumn(table, spec) {
+  const [name, label, cell] = [spec].flat();
+  const column = declared(table, name);
+  const isVerdict = name === "status" && column.choices.includes("no_data");
+  return {
+    label: label ?? sentence(words(name)),
+    unit: cell ? "" : column.unit,
+    meaning: column.meaning,
+    style: PROSE.includes(name) ? "prose" : (CELL_STYLES[column.kind] ?? "brief"),
+    key: (row) => (isVerdict ? statusRank(row.status) : row[name]),
+    cell: cell ?? ((row) => (isVerdict ? badge(row.status) : plain(column, row[name]))),
+    isEmpty: (rows) => column.kind === "text" && rows.every((row) => row[name] == null),
+  };
+}
+
+function dataTable(table, rows, specs, pageSize = ROWS_PER_PAGE) {
+  if (!rows.length) return hint("None.");
+  const columns = specs.map((spec) => tableColumn(table, spec)).filter((column) => !column.isEmpty(rows));
+  const body = el("tbody"), footer = el("div");
+  const caption = (column) => (column.unit ? `${column.label}, ${column.unit}` : column.label);
+  const cell = (row, column) => {
+    const blank = column.style === "prose" && column.key(row) == null;
+    return blank ? el("td.blank") : el(`td.${column.style}`, { "data-label": caption(column) }, column.cell(row));
+  };
+  const buildRow = (row) => el("tr", columns.map((column) => cell(row, column)));
+  const show = (ordered) => fill(footer, pager(body, ordered, buildRow, pageSize));
+
+  function sortBy(column, heading) {
+    const descending = heading.ariaSort === "ascending";
+    for (const other of headings) other.ariaSort = null;
+    heading.ariaSort = descending ? "descending" : "ascending";
+    const known = sorted(rows.filter((row) => column.key(row) != null), column.key);
+    show([...(descending ? known.reverse() : known), ...rows.filter((row) => column.key(row) == null)]);
+  }
+  const headings = columns.map((column, i) =>
+    el(
+      `th.${column.style}`,
+      { scope: "col", title: column.meaning },
+      el("button", { click: () => sortBy(column, headings[i]) }, caption(column)),
+    ),
+  );
+  show(rows);
+  return [el("div.scroller", el("table", el("thead", el("tr", headings)), body)), footer];
+}
+
+/** Every column of one row, each with its name in the database. */
+function allFigures(table, row) {
+  const item = (column) => {
+    const value = row[column.name];
+    const shown = `${plain(column, value)}${value != null && column.unit ? `\u00a0${column.unit}` : ""}`;
+    return el("div", el("dt", column.meaning, el("code", column.name)), el("dd", shown));
+  };
+  const columns = tables[table].columns.filter((column) => !["status", "note"].includes(column.name));
+  return el("dl.figures", columns.map(item));
+}
+
+/** The few figures that matter most, large: a list of `[label, value, remark]`. */
+function keyFigures(figures) {
+  const item = ([label, value, remark]) => el("div", el("dt", label), el("dd", value, el("small", remark)));
+  return el("dl.key-figures", figures.map(item));
+}
+
+function withRange(format, value, low, high) {
+  return [format(value), low != null && high != null && el("small", `${format(low)} to ${format(high)}`)];
+}
