@@ -3,6 +3,8 @@
 from schemas.declare import NOTE, STATUS, TEAM, Column, Table
 
 CONTACTOR_TYPE = Column("contactor_type", "text", "Contactor type", required=True)
+REQUIRED_MARGIN = Column("required_margin", "float", "Least margin that the settings allow")
+REQUIRED_VOLTAGE = Column("required_voltage_v", "float", "Voltage at which a unit must pick up", "V")
 
 CONTACTOR_RELIABILITY = Table(
     name="contactor_reliability",
@@ -10,10 +12,23 @@ CONTACTOR_RELIABILITY = Table(
     key=("contactor_type",),
     columns=(
         CONTACTOR_TYPE,
+        Column("n_units", "int", "Units of the type"),
+        Column("n_with_forces", "int", "Units with both forces measured since their last repair"),
+        Column("mean_pull_n", "float", "Mean pull force", "N"),
+        Column("mean_counter_n", "float", "Mean counter force", "N"),
+        Column("pull_variance_n2", "float", "Sample variance of the pull force", "N²"),
+        Column("counter_variance_n2", "float", "Sample variance of the counter force", "N²"),
         Column("alpha", "float", "Reserve of pull over counter force, in standard deviations"),
         Column("p_sound", "float", "Chance that a unit's pull exceeds its counter force"),
         Column("margin", "float", "Mean pull over mean counter force"),
+        REQUIRED_MARGIN,
+        Column("n_bench_tested", "int", "Units with a pick-up voltage measured since their last repair"),
+        Column("n_bench_passed", "int", "Those that pick up at the required voltage"),
         Column("bench_pass_share", "float", "Share of units that pick up at the required voltage"),
+        Column("bench_pass_low", "float", "Lower end of the exact interval for that share"),
+        Column("bench_pass_high", "float", "Upper end of the exact interval for that share"),
+        REQUIRED_VOLTAGE,
+        Column("model_bench_disagree", "bool", "Whether p_sound lies outside that interval"),
         STATUS,
         NOTE,
     ),
@@ -21,13 +36,21 @@ CONTACTOR_RELIABILITY = Table(
 
 CONTACTOR_MARGINS = Table(
     name="contactor_margins",
-    meaning="Each contactor's latest test",
+    meaning="Each contactor's latest measurements since its last logged repair",
     key=("contactor_id",),
     columns=(
         Column("contactor_id", "text", "Contactor", required=True),
         CONTACTOR_TYPE,
         TEAM,
+        Column("measured_at", "timestamp", "When it was last tested"),
+        Column("repaired_at", "timestamp", "Its last logged repair or replacement"),
+        Column("pull_force_n", "float", "Measured pull force", "N"),
+        Column("counter_force_n", "float", "Measured counter force", "N"),
         Column("margin", "float", "Pull over counter force"),
+        REQUIRED_MARGIN,
+        Column("pickup_voltage_v", "float", "Measured least voltage at which it picks up", "V"),
+        REQUIRED_VOLTAGE,
+        Column("picks_up", "bool", "Whether it picks up at the required voltage"),
         STATUS,
         NOTE,
     ),

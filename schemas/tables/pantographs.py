@@ -3,6 +3,8 @@
 from schemas.declare import NOTE, STATUS, TEAM, Column, Table
 
 PANTOGRAPH_ID = Column("pantograph_id", "text", "Pantograph", required=True)
+LOGGED = Column("failures_logged", "int", "Failures in the log since observed_since")
+PREDICTED = Column("failures_predicted", "float", "Element failures that the design predicts in that time")
 
 PANTOGRAPH_RELIABILITY = Table(
     name="pantograph_reliability",
@@ -10,11 +12,20 @@ PANTOGRAPH_RELIABILITY = Table(
     key=("pantograph_id",),
     columns=(
         PANTOGRAPH_ID,
-        Column("design", "text", "Name of its block diagram"),
+        Column("design", "text", "Name of its block diagram, as the register gives it"),
+        Column("design_used", "text", "The row of pantograph_designs that this name stands for"),
         Column("vehicle", "text", "Vehicle that carries it"),
         TEAM,
-        Column("p_one_year", "float", "Chance of no failure in the next year"),
+        Column("hours_per_day", "float", "Time in use each day, from the register or the settings", "h"),
+        Column("age_h", "float", "Estimated time in use since it was installed or wholly replaced", "h"),
+        Column("p_one_year", "float", "Chance of no failure in the next 365 days, without service"),
         Column("life_90_h", "float", "Further time in use that it survives with a chance of 90 %", "h"),
+        Column("weakest_element", "text", "Element of the highest importance"),
+        Column("next_element", "text", "Element that is due first"),
+        Column("next_due_on", "date", "When that element is due"),
+        LOGGED,
+        PREDICTED,
+        Column("failures_p_value", "float", "Chance of so many failures or more, if the design is right"),
         STATUS,
         NOTE,
     ),
@@ -22,16 +33,49 @@ PANTOGRAPH_RELIABILITY = Table(
 
 PANTOGRAPH_ELEMENTS = Table(
     name="pantograph_elements",
-    meaning="Importance and next service of each pantograph's elements",
+    meaning="Importance and next service of each assessed pantograph's elements",
     key=("pantograph_id", "element"),
     columns=(
         PANTOGRAPH_ID,
         Column("element", "text", "Element of the block diagram", required=True),
-        Column("importance", "float", "How much the element matters to the pantograph's failure"),
+        Column("law", "text", "Its life distribution, and the factor applied to it"),
+        Column("rank", "int", "Place by importance within the pantograph, from 1"),
+        Column("importance", "float", "Share of the next year's risk that goes if the element cannot fail"),
+        Column(
+            "birnbaum_importance", "float", "Chance that the element decides whether the pantograph fails"
+        ),
+        Column("age_h", "float", "Estimated time in use since it was installed or replaced", "h"),
+        Column("p_one_year", "float", "Chance that it survives the next 365 days"),
+        Column("serviced_on", "date", "Its last logged repair or replacement"),
+        Column("service_interval_h", "float", "Time in use from that service, or from new, to the next", "h"),
         Column("due_on", "date", "When its next service is due"),
+        Column("failures_logged", "int", "Failures in the log that name this element alone"),
+        Column("failures_predicted", "float", "Its failures that the design predicts since observed_since"),
         STATUS,
         NOTE,
     ),
 )
 
-TABLES = (PANTOGRAPH_RELIABILITY, PANTOGRAPH_ELEMENTS)
+PANTOGRAPH_DESIGNS = Table(
+    name="pantograph_designs",
+    meaning="Each design in use, and its pantographs' logged failures against its prediction",
+    key=("design",),
+    columns=(
+        Column("design", "text", "Design", required=True),
+        Column("source", "text", "Its file"),
+        Column("diagram", "text", "Its blocks, one a line"),
+        Column("dynamics_factor", "float", "Factor applied for the vehicle's motion"),
+        Column("climate_factor", "float", "Factor applied for the climate"),
+        Column("n_pantographs", "int", "Pantographs assessed with it"),
+        LOGGED,
+        PREDICTED,
+        Column("failures_ratio", "float", "Logged over predicted"),
+        Column("failures_ratio_low", "float", "Lower end of the exact interval for that ratio"),
+        Column("failures_ratio_high", "float", "Upper end of the exact interval for that ratio"),
+        Column("failures_p_value", "float", "Two-sided exact Poisson test of logged against predicted"),
+        Column("verdict", "text", "The log against the design", choices=("more", "consistent", "fewer")),
+        NOTE,
+    ),
+)
+
+TABLES = (PANTOGRAPH_RELIABILITY, PANTOGRAPH_ELEMENTS, PANTOGRAPH_DESIGNS)

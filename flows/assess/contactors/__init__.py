@@ -1,0 +1,1 @@
+"""Contactors: each unit against its requirements, and each type by stress and strength."""

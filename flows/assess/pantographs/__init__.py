@@ -1,0 +1,1 @@
+"""Pantographs: block diagrams, aged by the register and the log."""

@@ -1,0 +1,88 @@
+"""`wearline explain` for a pantograph."""
+
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from flows.console import cell, print_table, say
+from flows.sql import fetch_dicts
+from flows.workspace import Workspace
+
+MOST_ELEMENTS = 10
+
+
+def explain(database: DuckDBPyConnection, workspace: Workspace, asset_id: str) -> bool:
+    query = """SELECT unit.*, installed_on, greatest(installed_on, observed_since) AS observed_since,
+            source_file, source_line
+        FROM pantograph_reliability unit JOIN pantographs USING (pantograph_id)
+        WHERE pantograph_id = ? ORDER BY source_line DESC LIMIT 1"""
+    units = fetch_dicts(database, query, asset_id)
+    for unit in units:
+        shown = {name: cell(value) for name, value in unit.items()}
+        say(f"Pantograph {asset_id}{' on ' + unit['vehicle'] if unit['vehicle'] else ''}: {unit['status']}")
+        say("  Design {design}, installed on {installed_on} ({source_file}:{source_line}).".format_map(shown))
+        if unit["p_one_year"] is not None:
+            _explain_figures(unit, shown)
+        if unit["note"]:
+            say(f"  Note: {unit['note']}.")
+        for design in fetch_dicts(database, "FROM pantograph_designs WHERE design = ?", unit["design_used"]):
+            _explain_design(design)
+            _list_elements(database, asset_id, workspace.settings.pantographs.service_survival)
+        _list_log(database, asset_id)
+    return bool(units)
+
+
+def _explain_figures(unit: dict[str, Any], shown: dict[str, str]) -> None:
+    life = f"{unit['life_90_h']:,.0f} h" if unit["life_90_h"] is not None else "beyond reckoning"
+    say(
+        f"  In use {shown['hours_per_day']} h a day; {unit['age_h']:,.0f} h since new.\n"
+        f"  From its block diagram and each element's age, with no further service: it survives 365 days "
+        f"with a chance of {unit['p_one_year']:.6f}, and its 90 % life is {life}.\n"
+        f"  Failures since {unit['observed_since']}: {unit['failures_logged']} logged, "
+        f"{unit['failures_predicted']:.2f} predicted; the Poisson chance of so many or more is "
+        f"{unit['failures_p_value']:.2g}."
+    )
+
+
+def _explain_design(design: dict[str, Any]) -> None:
+    say(
+        f"\nDesign {design['design']} ({design['source']}), with factors of {design['dynamics_factor']:g} "
+        f"for dynamics and {design['climate_factor']:g} for climate"
+    )
+    for line in design["diagram"].splitlines():
+        say(f"  {line}")
+    if design["verdict"]:
+        say(
+            "  Failures in its fleet: {failures_logged} logged, {failures_predicted:.1f} predicted; "
+            "ratio {failures_ratio:.2f}, exact interval {failures_ratio_low:.2f} to "
+            "{failures_ratio_high:.2f}.".format_map(design)
+        )
+    if design["note"]:
+        say(f"  Note: {design['note']}.")
+
+
+def _list_elements(database: DuckDBPyConnection, asset_id: str, survival: float) -> None:
+    rows = database.execute(
+        """SELECT rank, element, law, round(age_h), printf('%.3g', importance), serviced_on,
+            round(service_interval_h), due_on, status
+        FROM pantograph_elements WHERE pantograph_id = ? ORDER BY rank""",
+        [asset_id],
+    ).fetchall()
+    listed = [row for row in rows if row[0] <= MOST_ELEMENTS or row[-1] != "ok"]
+    say(
+        "\nElements by importance, their share of the year's risk. "
+        f"Each is due when its chance of surviving since its last service falls to {survival:g}."
+    )
+    print_table(
+        ("", "element", "law", "age h", "importance", "serviced", "interval h", "due", "status"), listed
+    )
+    if len(rows) > len(listed):
+        say(f"and {len(rows) - len(listed)} more in pantograph_elements, none of them due soon.")
+
+
+def _list_log(database: DuckDBPyConnection, asset_id: str) -> None:
+    query = """SELECT occurred_at, event, component, quantity, source_file || ':' || source_line
+        FROM events WHERE asset_id = ? ORDER BY occurred_at, source_line"""
+    if events := database.execute(query, [asset_id]).fetchall():
+        say("\nLog")
+        print_table(("when", "event", "component", "quantity", "source"), events)
