@@ -1,7 +1,9 @@
 """The book: every alert with its history. Only the holder of the run lock saves it."""
 
+from dataclasses import fields
 from datetime import date
-from typing import Any
+from operator import attrgetter
+from typing import Any, ClassVar
 
 from pydantic import BaseModel
 
@@ -12,6 +14,7 @@ from flows.workspace import Workspace
 from schemas.tables.alerts import ALERT_EVENTS
 
 BOOK_FILE = "book.json"
+_FIELDS = attrgetter(*(field.name for field in fields(Alert)))
 
 
 class Book(BaseModel):
@@ -23,15 +26,24 @@ class Book(BaseModel):
     # Action files that are already entered, in case a kill left them behind.
     entered: list[str] = []
     events: Journal = Journal()
+    # A night reads the book three more times after saving it.
+    _last_saved: ClassVar[tuple[bytes, "Book"] | None] = None
 
     @classmethod
     def load(cls, workspace: Workspace) -> "Book":
         check_format(workspace)
-        return read_model(folder(workspace) / BOOK_FILE, cls) or cls()
+        book = read_model(folder(workspace) / BOOK_FILE, Book, cls._last_saved)
+        return book._copy() if book else cls()
 
     def save(self, workspace: Workspace) -> None:
         self.events.archive_if_long(workspace, ALERT_EVENTS)
-        write_model(folder(workspace) / BOOK_FILE, self)
+        Book._last_saved = write_model(folder(workspace) / BOOK_FILE, self), self._copy()
+
+    def _copy(self) -> "Book":
+        """Many times quicker than a deep copy; what it shares is never changed in place."""
+        alerts = {alert_id: Alert(*_FIELDS(alert)) for alert_id, alert in self.alerts.items()}
+        events = self.events.model_copy(update={"recent": list(self.events.recent)})
+        return self.model_copy(update={"alerts": alerts, "events": events})
 
     def is_past(self, day: date) -> bool:
         """Whether a run with a later as-of day has been here."""

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -42,12 +42,18 @@ class Digest:
         return {"critical": "failure", "warning": "warning", "watch": "info"}[worst.severity]
 
     def write(self, fits: Fits) -> Message:
-        """As many alerts as fit in full or, on a channel as small as SMS, in a line each."""
-        entries = [self._entry(alert, news) for alert, news in self.items]
-        message = _longest(lambda n: self._in_full(entries[:n]), len(entries), fits)
-        return message if message.n_alerts else _longest(self._in_brief, len(entries), fits)
+        """As many alerts as fit in full or, on a channel as small as SMS, in a line each or only by name."""
+        for layout, describe in (
+            (self._in_full, self._entry),
+            (self._in_brief, self._line),
+            (self._in_brief, self._name),
+        ):
+            message = _longest(layout, [describe(*item) for item in self.items], fits)
+            if message.n_alerts:
+                break
+        return message
 
-    def _in_full(self, entries: list[str]) -> Message:
+    def _in_full(self, entries: Sequence[str]) -> Message:
         words = self.channel.words
         levels = Counter("resolved" if news == "resolved" else alert.severity for alert, news in self.items)
         counts = ", ".join(
@@ -65,18 +71,19 @@ class Digest:
         title = f"{_sender(self.channel, self.simulated)} {self.as_of}{team}: {counts}"
         return Message(title, "\n\n".join(filter(None, paragraphs)), len(entries))
 
-    def _in_brief(self, n_alerts: int) -> Message:
+    def _in_brief(self, lines: Sequence[str]) -> Message:
+        n_left, n_critical = self._left_out(len(lines))
+        rest = [self.channel.words.left_out_briefly.format(n=n_left, critical=n_critical)] if n_left else []
+        return Message(_sender(self.channel, self.simulated), "\n".join([*lines, *rest]), len(lines))
+
+    def _name(self, alert: Alert, news: News) -> str:
         words = self.channel.words
-        lines = [
-            f"{words.news[news]} {alert.asset_id}"
-            if news == "resolved"
-            else f"{words.severities[alert.severity]} {alert.asset_id}. {self._to_do(alert)}"
-            for alert, news in self.items[:n_alerts]
-        ]
-        n_left, n_critical = self._left_out(n_alerts)
-        if n_left:
-            lines.append(words.left_out_briefly.format(n=n_left, critical=n_critical))
-        return Message(_sender(self.channel, self.simulated), "\n".join(map(one_line, lines)), n_alerts)
+        level = words.news[news] if news == "resolved" else words.severities[alert.severity]
+        return one_line(f"{level} {alert.asset_id}")
+
+    def _line(self, alert: Alert, news: News) -> str:
+        name = self._name(alert, news)
+        return name if news == "resolved" else one_line(f"{name}. {self._to_do(alert)}")
 
     def _entry(self, alert: Alert, news: News) -> str:
         words = self.channel.words
@@ -119,7 +126,7 @@ class FailureNotice:
         whole = Message(title, f"{text}\n\n{words.failure_advice}")
         if fits(whole):
             return whole
-        return _longest(lambda n: Message(title, f"{text[:n]}... wearline status"), len(text), fits)
+        return _longest(lambda start: Message(title, f"{start}... wearline status"), text, fits)
 
 
 def one_line(text: str) -> str:
@@ -131,8 +138,8 @@ def _sender(channel: Channel, simulated: bool) -> str:
     return f"{channel.words.simulated_mark} Wearline" if simulated else "Wearline"
 
 
-def _longest(write: Callable[[int], Message], most: int, fits: Fits) -> Message:
-    """`write(n)` for the largest n that fits, or for 0. The whole, with no note of a cut, may be shorter."""
-    if fits(whole := write(most)):
+def _longest(write: Callable[[Sequence[str]], Message], parts: Sequence[str], fits: Fits) -> Message:
+    """Writes the most parts that fit, perhaps none. The whole, with no note of a cut, may be shorter."""
+    if fits(whole := write(parts)):
         return whole
-    return write(bisect_left(range(1, most), True, key=lambda n: not fits(write(n))))
+    return write(parts[: bisect_left(range(1, len(parts)), True, key=lambda n: not fits(write(parts[:n])))])

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
+from pydantic_core import to_json
 
 from flows.errors import WearlineError
 from flows.lake.disk import TEMPORARY_SUFFIX, atomic
@@ -21,18 +22,22 @@ def folder(workspace: Workspace) -> Path:
     return workspace.lake / "alerts"
 
 
-def read_model(path: Path, model: type[Model]) -> Model | None:
+def read_model(path: Path, model: type[Model], known: tuple[bytes, Model] | None = None) -> Model | None:
+    """None if there is no file. If it holds the `known` bytes, their model is given without parsing."""
     try:
-        return model.model_validate_json(path.read_bytes())
+        content = path.read_bytes()
+        return known[1] if known and known[0] == content else model.model_validate_json(content)
     except FileNotFoundError:
         return None
     except ValidationError:
         raise WearlineError(f"{path} is damaged; restore it from a backup") from None
 
 
-def write_model(path: Path, content: BaseModel) -> None:
+def write_model(path: Path, model: BaseModel) -> bytes:
+    content = to_json(model, exclude_none=True)
     with atomic(path) as temporary:
-        temporary.write_bytes(content.__pydantic_serializer__.to_json(content, exclude_none=True))
+        temporary.write_bytes(content)
+    return content
 
 
 def sweep(workspace: Workspace) -> None:
