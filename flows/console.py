@@ -96,8 +96,8 @@ def _logged(label: str, total: float | None) -> Callable[[float], None]:
     def advance(amount: float) -> None:
         nonlocal done, last_s
         done += amount
-        if total and time.monotonic() - last_s > LOG_EVERY_S:
+        if total and done < total and time.monotonic() - last_s > LOG_EVERY_S:
             last_s = time.monotonic()
-            warn(f"{label}: {min(done / total, 1):.0%}")
+            warn(f"{label}: {done / total:.0%}")
 
     return advance

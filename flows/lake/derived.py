@@ -5,8 +5,10 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
+import pyarrow as pa
+
 from flows.context import Night
-from flows.lake.disk import fingerprint, hash_file, read_json, write_json
+from flows.lake.disk import atomic, fingerprint, hash_file, read_json, write_json
 from flows.workspace import Workspace
 
 
@@ -44,3 +46,14 @@ def prune(night: Night) -> None:
             if path.name not in spared:
                 path.unlink()
         write_json(previous, wanted)
+
+
+def write_table(path: Path, rows: pa.Table) -> None:
+    """Uncompressed Arrow: for what is read whole and often."""
+    with atomic(path) as temporary, pa.ipc.new_file(str(temporary), rows.schema) as writer:
+        writer.write_table(rows)
+
+
+def read_table(path: Path) -> pa.Table:
+    with pa.OSFile(str(path)) as file:
+        return pa.ipc.open_file(file).read_all()

@@ -53,8 +53,8 @@ class Records:
             rows = coverage_schema(FEEDS[feed]).append(pa.field("part", pa.int64())).empty_table()
             return rows.to_pandas(date_as_object=False)
         with connect() as connection:
-            query = f"SELECT *, file_index::BIGINT AS part FROM {read_parquet(paths)} WHERE day <= ?"
-            return connection.execute(query, [self.as_of]).to_arrow_table().to_pandas(date_as_object=False)
+            query = f"SELECT *, file_index::BIGINT AS part FROM {read_parquet(paths)} WHERE day <= DATE '{self.as_of}'"
+            return connection.sql(query).to_arrow_table().to_pandas(date_as_object=False)
 
     def newest(self, feed: str) -> datetime | None:
         """The time of a feed's newest row up to the as-of day; for a register, its last change."""

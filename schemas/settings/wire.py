@@ -1,11 +1,79 @@
 """Settings for contact wire."""
 
+from datetime import date
+from itertools import pairwise
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
 from schemas.settings.base import Group
+
+Positive = Annotated[float, Field(gt=0)]
+Triple = tuple[Positive, Positive, Positive]
 
 
 class WireSettings(Group):
-    pass
+    critical_days: float = Field(default=30, ge=0, description="Critical if the 10 % life is at most this")
+    warning_days: float = Field(default=365, ge=0, description="Warning if the 10 % life is at most this")
+    watch_days: float = Field(default=730, ge=0, description="Watch if the 10 % life is at most this")
+    warning_share: float = Field(
+        default=0.95, gt=0, le=1, description="Warning at this share of a limit, whatever the forecast"
+    )
+    watch_share: float = Field(default=0.85, gt=0, le=1, description="Watch at this share of a limit")
+    survey_overdue_days: int = Field(
+        default=400, gt=0, description="A survey is overdue after this many days"
+    )
+    hot_spot_ratio: float = Field(
+        default=1.3, gt=1, description="A hot spot has at least this many times its section's mean wear"
+    )
+    dense_gap_m: float = Field(
+        default=2, ge=0, description="Readings at most this far apart are dense: a lone high one is a spike"
+    )
+    max_shift_m: float = Field(default=16, ge=0, le=100, description="How far out of step two runs may be")
+    oversize_mm: float = Field(
+        default=0.3, ge=0, description="A height this far above new wire's is not of the registered profile"
+    )
+    wire_components: list[str] = Field(
+        default=["wire", "провід", "провод", "дріт", "дрот", "przewód", "przewod", "drut", "кп"],
+        description="An event with a component concerns the wire itself only if it holds one of these",
+    )
+    plan_years: int = Field(default=10, ge=1, le=50, description="Years in the renewal plan")
+    process_nus: Triple = Field(
+        default=(0.35, 0.6, 1.1), description="Method 1: variation of mechanical, thermal and electrical wear"
+    )
+    process_shares: tuple[float, float, float] = Field(
+        default=(0.5, 0.2, 0.3), description="Method 1: the shares of those three"
+    )
+    gamma: float = Field(default=0.9, gt=0, lt=1, description="Method 2: chance of surviving the gamma life")
+    least_failures: int = Field(default=5, ge=2, description="Method 2: failures needed per wire profile")
+    log_since: date | None = Field(
+        default=None, description="Method 2: day from which the log is complete; default: its first event"
+    )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if min(self.process_shares) < 0 or not sum(self.process_shares):
+            raise ValueError("process_shares must not be negative, or all zero")
+        return self
 
 
 class ProfileSettings(Group):
-    pass
+    height_mm: Positive | None = Field(default=None, description="Height of new wire, H")
+    radius_mm: Positive | None = Field(default=None, description="Radius of the lower arc, R")
+    table: list[tuple[float, float]] = Field(
+        default=[], description="In place of H and R: pairs of residual height in mm and worn area in mm²"
+    )
+    mean_limit_mm2: Positive | None = Field(default=None, description="Mean wear at which to renew")
+    local_limit_mm2: Positive | None = Field(default=None, description="Local wear at which to insert")
+
+    @field_validator("table")
+    @classmethod
+    def _falls_with_height(cls, pairs: list[tuple[float, float]]) -> list[tuple[float, float]]:
+        pairs = sorted(pairs)
+        if len(pairs) == 1 or any(low[0] == high[0] or low[1] <= high[1] for low, high in pairwise(pairs)):
+            raise ValueError(
+                "give two or more pairs [height_mm, worn_area_mm2], with more wear at less height"
+            )
+        if pairs and pairs[-1][1] != 0:
+            raise ValueError("include new wire: the greatest height, with a worn area of 0")
+        return pairs

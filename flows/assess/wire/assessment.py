@@ -1,0 +1,118 @@
+"""The wire's tables and findings for one night."""
+
+import numpy as np
+import pandas as pd
+
+from flows.assess.findings import Assessment
+from flows.assess.orphans import unmatched_check
+from flows.assess.wire import notes
+from flows.assess.wire.findings import add_findings
+from flows.assess.wire.fleet import AREA, Fleet, survey_fleet
+from flows.assess.wire.log_lives import log_lives
+from flows.assess.wire.planning import renewal_plan
+from flows.assess.wire.verdicts import judge_sections, judge_spots
+from flows.assess.wire.works import day_number, to_dates, to_days, wire_events
+from flows.context import Runner
+from flows.lake import derived
+from flows.lake.records import Records
+from schemas.tables import RESULTS
+
+SURVEY_NAMES = {"mean_mm2": "mean_wear_mm2", "max_mm2": "max_wear_mm2", "series_mm2": "linked_wear_mm2"}
+
+
+def assess(records: Records, runner: Runner) -> Assessment:
+    settings, as_of_days = records.settings, day_number(records.as_of)
+    fleet = survey_fleet(records, runner)
+    plan = renewal_plan(fleet, records.as_of.year, settings.wire.plan_years)
+    derived.keep(records.night, AREA, [*fleet.files, plan])
+
+    spots = judge_spots(fleet, as_of_days, settings.wire)
+    sections = judge_sections(fleet, spots, as_of_days, settings.wire)
+    renewals = _renewals(fleet)
+    log_figures, log_fits = _method_two(records, sections, renewals)
+    sections = sections.join([log_figures, *_latest_renewals(renewals)])
+    surveys = fleet.surveys.assign(
+        surveyed_on=fleet.surveys["measured_at"], note=notes.survey_notes(fleet.surveys)
+    )
+    frames = {
+        "wire_life": sections.assign(note=notes.section_notes(sections)),
+        "wire_surveys": surveys.rename(columns=SURVEY_NAMES),
+        "wire_hot_spots": spots.rename(columns={"rate": "rate_mm2_per_year"}).assign(
+            measured_on=to_dates(spots["measured_days"]), note=notes.spot_notes(spots)
+        ),
+        "wire_spot_surveys": fleet.spot_readings.assign(
+            km=spots["km"].to_numpy()[fleet.spot_readings["spot"]],
+            surveyed_on=to_dates(np.floor(fleet.spot_readings["time_days"])),
+        ),
+        "wire_renewals": renewals,
+    }
+    tables = {name: _published(name, frame, sections) for name, frame in frames.items()}
+    tables |= {
+        "wire_log_fits": log_fits,
+        "renewal_plan": derived.read_table(plan),
+        "wire_traces": fleet.traces,
+    }
+    assessment = Assessment(tables)
+    if records.parts("wear"):
+        assessment.checks.append(unmatched_check("wear", fleet.n_unmatched, fleet.unmatched_examples))
+    add_findings(assessment, sections, spots, records.as_of, settings)
+    return assessment
+
+
+def _published(name: str, frame: pd.DataFrame, sections: pd.DataFrame) -> pd.DataFrame:
+    if "section_id" not in frame:
+        frame = frame.assign(section_id=sections["section_id"].array.take(frame["section"].to_numpy(int)))
+    return frame[RESULTS[name].names]
+
+
+def _renewals(fleet: Fleet) -> pd.DataFrame:
+    """Reported or seen, oldest first."""
+    renewals = pd.concat([fleet.works, fleet.renewals.assign(source="data")])
+    renewals = renewals.sort_values(["section", "time_days"], ignore_index=True)
+    whole = renewals["whole"].astype(bool)
+    contradicted = (
+        renewals["time_days"] == fleet.sections["contradicted_days"].to_numpy()[renewals["section"]]
+    )
+    return renewals.assign(
+        whole=whole,
+        renewed_on=to_dates(renewals["time_days"]),
+        work=np.select([renewals["source"] == "register", whole], ["installation", "replacement"], "insert"),
+        from_km=renewals["from_km"].mask(whole),
+        to_km=renewals["to_km"].mask(whole),
+        applied=~contradicted & (whole | renewals["from_km"].notna()),
+    )
+
+
+def _latest_renewals(renewals: pd.DataFrame) -> list[pd.DataFrame]:
+    """By section: when the present wire replaced another, and its last insert."""
+    whole = renewals[renewals["whole"] & renewals["applied"]].drop_duplicates("section", keep="last")
+    replaced = whole[whole["source"] != "register"].set_index("section")
+    inserts = renewals[~renewals["whole"]].drop_duplicates("section", keep="last").set_index("section")
+    inserts = inserts[
+        ~(inserts["time_days"] < whole.set_index("section")["time_days"].reindex(inserts.index))
+    ]
+    return [
+        replaced[["renewed_on"]].assign(renewal_source=replaced["source"]),
+        pd.DataFrame(
+            {
+                "inserted_on": inserts["renewed_on"],
+                "last_work": inserts["source"].where(inserts["applied"], "unplaced"),
+            }
+        ),
+    ]
+
+
+def _method_two(
+    records: Records, sections: pd.DataFrame, renewals: pd.DataFrame
+) -> tuple[pd.DataFrame, list[dict]]:
+    settings, log = records.settings.wire, records.frame("events")
+    on_sections = log[log["asset_id"].isin(sections["section_id"])]
+    since_days = (
+        day_number(settings.log_since)
+        if settings.log_since
+        else np.floor(to_days(on_sections["occurred_at"]).min())
+    )
+    laid = renewals[renewals["whole"] & renewals["applied"]]
+    return log_lives(
+        sections, wire_events(on_sections, sections, settings), laid, records.as_of, since_days, settings
+    )

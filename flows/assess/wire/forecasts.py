@@ -1,0 +1,145 @@
+"""Forecasts of every section's mean and of every spot, learned from the fleet together."""
+
+import numpy as np
+import pandas as pd
+
+from flows.assess.wire.catalogue import find_profile
+from flows.assess.wire.works import to_days
+from reliability import dm
+from reliability.degradation import analyse
+from reliability.wire.bias import LEAST_SECTIONS, run_bias_mm
+from schemas.settings import Settings
+
+YEAR_DAYS = 365.25
+QUANTILES = ["p10", "p50", "p90"]
+LONGEST_DAYS = 100 * YEAR_DAYS
+# Error of a survey's mean, or of a spot's peak, for a fleet too small to show its own.
+NOISE_GUESS_MM2 = 0.15
+
+
+def correct_bias(surveys: pd.DataFrame, sections: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """Adds `time_days`, `height_bias_mm` and `bias_mm2`, the wear that the bias hid. `section` is a row of `sections`."""
+    surveys = surveys.assign(time_days=to_days(surveys["measured_at"]), height_bias_mm=np.nan)
+    links = surveys[surveys["series_mm2"].notna()]
+    section, day = links["section"].to_numpy(), np.floor(links["time_days"].to_numpy())
+    track = sections.groupby(["line", "track"]).ngroup().to_numpy()[section]
+    # A track too short to show its own run's bias shares that of the other short ones on that day.
+    long_enough = links.groupby([day, track])["section"].transform("size").to_numpy() >= 2 * LEAST_SECTIONS
+    run = links.groupby([day, np.where(long_enough, track, -1)]).ngroup().to_numpy()
+    slope = area_per_height_mm(
+        links["mean_mm2"].to_numpy(), sections["profile"].to_numpy()[section], settings
+    )
+    years, series_mm2 = links["time_days"].to_numpy() / YEAR_DAYS, links["series_mm2"].to_numpy()
+    surveys.loc[links.index, "height_bias_mm"] = run_bias_mm(section, run, years, series_mm2, slope)
+    surveys["bias_mm2"] = (surveys["height_bias_mm"] * pd.Series(slope, links.index)).fillna(0)
+    return surveys
+
+
+def area_per_height_mm(wear_mm2: np.ndarray, profiles: np.ndarray, settings: Settings) -> np.ndarray:
+    slope = np.zeros(len(wear_mm2))
+    codes, names = pd.factorize(profiles)
+    for code, name in enumerate(names):
+        slope[codes == code] = find_profile(settings, name).area_per_height_mm(wear_mm2[codes == code])
+    return np.nan_to_num(slope)
+
+
+def mean_readings(sections: pd.DataFrame, surveys: pd.DataFrame) -> pd.DataFrame:
+    links = surveys[surveys["series_mm2"].notna()]
+    n_links = links.groupby("section").size().reindex(sections.index)
+    # An estimated date only carries the old wire's rate over, until the new wire shows its own.
+    new_days = sections["new_days"].mask(sections["new_days_estimated"] & (n_links > 1))
+    return _readings(
+        links["section"],
+        links["time_days"],
+        links["series_mm2"] + links["bias_mm2"],
+        new_days,
+        _groups(sections),
+    )
+
+
+def forecast_means(sections: pd.DataFrame, surveys: pd.DataFrame) -> pd.DataFrame:
+    """By section: days from its last telling survey to the mean limit, `level`, `rate`, `faster`, `rate_ratio`."""
+    # The series counts what inserts took away, so the limit rises by as much. No mean may pass the local limit.
+    limits = np.minimum(sections["mean_limit_mm2"] + sections["removed_mm2"], sections["local_limit_mm2"])
+    lives = forecast_units(mean_readings(sections, surveys), limits)
+    lives["level"] -= sections["removed_mm2"]
+    passed = sections["mean_wear_mm2"] >= sections[["mean_limit_mm2", "local_limit_mm2"]].min(axis=1)
+    lives.loc[passed, QUANTILES] = 0.0
+    return lives
+
+
+def forecast_spots(
+    spots: pd.DataFrame,
+    readings: pd.DataFrame,
+    sections: pd.DataFrame,
+    surveys: pd.DataFrame,
+    settings: Settings,
+) -> pd.DataFrame:
+    """The same by spot, with `start_days`. `sections` carries the forecast of each mean."""
+    home = sections.iloc[spots["section"]].set_index(spots.index)
+    bias_mm = (
+        readings.merge(surveys, "left", on=["section", "time_days"])["height_bias_mm"].fillna(0).to_numpy()
+    )
+    slope = area_per_height_mm(
+        readings["wear_mm2"].to_numpy(), home["profile"].to_numpy()[readings["spot"]], settings
+    )
+    wear_mm2 = readings["wear_mm2"] + bias_mm * slope
+    frame = _readings(readings["spot"], readings["time_days"], wear_mm2, spots["new_days"], _groups(home))
+    lives = forecast_units(frame, home["local_limit_mm2"])
+    by_spot = readings.groupby("spot")["time_days"]
+    lives["start_days"] = by_spot.max().reindex(spots.index).fillna(spots["measured_days"])
+
+    # With no past of its own, a spot is taken to keep its proportion to the section's mean.
+    proportion = spots["wear_mm2"] / home["mean_wear_mm2"]
+    share = (
+        (home["local_limit_mm2"] - spots["wear_mm2"])
+        / (home["mean_limit_mm2"] - home["mean_wear_mm2"])
+        / proportion
+    )
+    in_proportion = home[QUANTILES].mul(share.where(share > 0), axis=0)
+    young = lives["p50"].isna() | (spots["new_days"].isna() & (by_spot.size().reindex(spots.index) < 2))
+    borrowed = young & in_proportion["p50"].notna() & ~(lives["p50"] < in_proportion["p50"])
+    lives.loc[borrowed, QUANTILES] = in_proportion[borrowed]
+    lives.loc[borrowed, "rate"] = (home["rate"] * proportion)[borrowed]
+    lives.loc[spots["wear_mm2"] >= home["local_limit_mm2"], QUANTILES] = 0.0
+    return lives
+
+
+def forecast_units(readings: pd.DataFrame, limits: pd.Series) -> pd.DataFrame:
+    """A row per entry of `limits`, with lives in days and the rate per year."""
+    limits_known = limits.dropna()
+    readings = readings[readings["unit"].isin(limits_known.index)]
+    columns = [*QUANTILES, "level", "rate", "rate_ratio"]
+    if readings.empty:
+        return pd.DataFrame(np.nan, limits.index, columns).assign(faster=False)
+    units = analyse(readings, limits_known, noise_sd=NOISE_GUESS_MM2).units
+    lives = units[columns].reindex(limits.index).astype(float)
+    lives[QUANTILES] = (lives[QUANTILES] * YEAR_DAYS).clip(upper=LONGEST_DAYS)
+    return lives.assign(faster=units["faster"].reindex(limits.index, fill_value=False).astype(bool))
+
+
+def method_one_h(sections: pd.DataFrame, surveys: pd.DataFrame, settings: Settings) -> pd.Series:
+    """The paper's method 1 on the present wire's mean, from its first survey to its last."""
+    links = surveys[surveys["series_mm2"].notna()].groupby("section")[["series_mm2", "time_days"]]
+    gained = (links.last() - links.first()).reindex(sections.index)
+    rate_per_h = gained["series_mm2"].where(gained["series_mm2"] > 1e-4) / (gained["time_days"] * 24)
+    nu = dm.prior_nu(settings.wire.process_nus, settings.wire.process_shares)
+    wear_mm2, limit_mm2 = sections["mean_wear_mm2"], sections["mean_limit_mm2"]
+    life_h = pd.Series(dm.mean_life_from_wear(wear_mm2, limit_mm2, rate_per_h, nu), sections.index)
+    return life_h.mask(wear_mm2 >= limit_mm2, 0.0)
+
+
+def _groups(sections: pd.DataFrame) -> pd.Series:
+    return sections.groupby(["line", "profile"]).ngroup()
+
+
+def _readings(
+    unit: pd.Series, time_days: pd.Series, value: pd.Series, new_days: pd.Series, group: pd.Series
+) -> pd.DataFrame:
+    origin_days = new_days.to_numpy()[unit]
+    age_known = ~np.isnan(origin_days)
+    origin_days = np.where(age_known, origin_days, time_days.groupby(unit).transform("min") - YEAR_DAYS)
+    time = np.maximum(time_days - origin_days, 0) / YEAR_DAYS
+    return pd.DataFrame(
+        {"unit": unit, "time": time, "value": value, "group": group.to_numpy()[unit], "age_known": age_known}
+    )

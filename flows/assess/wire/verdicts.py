@@ -1,0 +1,134 @@
+"""From forecasts to the as-of day's figures and status."""
+
+import numpy as np
+import pandas as pd
+
+from flows.assess.wire.digest import MOST_OVERSIZE_SHARE
+from flows.assess.wire.fleet import Fleet
+from flows.assess.wire.forecasts import LONGEST_DAYS, QUANTILES
+from flows.assess.wire.works import to_dates
+from schemas.declare import SEVERITIES
+from schemas.settings.wire import WireSettings
+
+OK, WATCH, WARNING, CRITICAL = range(4)
+LIVES = [f"life_{quantile}_days" for quantile in QUANTILES]
+ENDS = [f"end_{quantile}_days" for quantile in QUANTILES]
+# A laser that has seen less of a section than this has not shown it to be sound.
+LEAST_KNOWN_SHARE = 0.5
+# A lesser change is no news to a crew, however sure.
+LEAST_RATE_RATIO = 1.3
+
+
+def limit_level(
+    life_p10_days: pd.Series, share: pd.Series, settings: WireSettings, margin: float = 0
+) -> np.ndarray:
+    """How near a limit is, by time or by wear. With a margin, the thresholds for staying at each level."""
+    days, room = life_p10_days / (1 + margin), (1 - share) / (1 + margin)
+    return np.select(
+        [
+            (days <= settings.critical_days) | (room <= 0),
+            (days <= settings.warning_days) | (room <= 1 - settings.warning_share),
+            (days <= settings.watch_days) | (room <= 1 - settings.watch_share),
+        ],
+        [CRITICAL, WARNING, WATCH],
+        OK,
+    )
+
+
+def status_of(level: np.ndarray, shown_sound: pd.Series) -> np.ndarray:
+    return np.where((level == OK) & ~shown_sound, "no_data", np.array(["ok", *SEVERITIES])[level])
+
+
+def judge_spots(fleet: Fleet, as_of_days: int, settings: WireSettings) -> pd.DataFrame:
+    spots = _with_lives(fleet.spots, fleet.spots["start_days"], as_of_days)
+    limit_mm2 = fleet.sections["local_limit_mm2"].to_numpy()[spots["section"]]
+    level = limit_level(spots["life_p10_days"], spots["wear_mm2"] / limit_mm2, settings)
+    return spots.assign(status=status_of(level, spots["p50"].notna()))
+
+
+def judge_sections(
+    fleet: Fleet, spots: pd.DataFrame, as_of_days: int, settings: WireSettings
+) -> pd.DataFrame:
+    sections = _first_limit(fleet.sections, spots, as_of_days).join(_last_survey(fleet))
+    sections["n_surveys"] = sections["n_surveys"].fillna(0)
+    for flag in ("misfit", "unconverted"):
+        sections[flag] = sections[flag].eq(True)
+    sections["mean_share"] = sections["mean_wear_mm2"] / sections["mean_limit_mm2"]
+    sections["local_share"] = sections["max_wear_mm2"] / sections["local_limit_mm2"]
+    sections["share"] = np.fmax(sections["mean_share"], sections["local_share"])
+    sections["limit_level"] = limit_level(sections["life_p10_days"], sections["share"], settings)
+    sections["hand_check"] = sections["spike_mm2"] >= sections["local_limit_mm2"]
+    sections["faster"] &= sections["rate_ratio"] >= LEAST_RATE_RATIO
+    # Wire that no survey has seen is due for one in the same time after it was laid.
+    sections["waited_days"] = as_of_days - np.floor(sections["mean_days"].fillna(_laid_days(fleet)) + 0.01)
+    sections["overdue"] = sections["waited_days"] > settings.survey_overdue_days
+
+    doubtful = sections["faster"] | sections["overdue"] | (sections["known_share"] < LEAST_KNOWN_SHARE)
+    level = np.maximum(sections["limit_level"], WARNING * sections["hand_check"]).to_numpy()
+    shown_sound = sections["life_p50_days"].notna() & ~sections["misfit"] & ~sections["unconverted"]
+    return sections.assign(status=status_of(np.maximum(level, WATCH * (doubtful & shown_sound)), shown_sound))
+
+
+def _with_lives(units: pd.DataFrame, start_days: pd.Series, as_of_days: int) -> pd.DataFrame:
+    units = units.copy()
+    for quantile, end, life in zip(QUANTILES, ENDS, LIVES, strict=True):
+        units[end] = np.floor(start_days) + units[quantile]
+        units[life] = (units[end] - as_of_days).clip(0, LONGEST_DAYS)
+    return units
+
+
+def _first_limit(sections: pd.DataFrame, spots: pd.DataFrame, as_of_days: int) -> pd.DataFrame:
+    """Each quantile is the earliest of the mean's and the spots'; the earliest median governs."""
+    sections = _with_lives(sections, sections["mean_days"], as_of_days)
+    first = spots.sort_values(["end_p50_days", "wear_mm2"], ascending=[True, False]).drop_duplicates(
+        "section"
+    )
+    first = first.set_index("section").reindex(sections.index)
+    # Renewing the section mends its spots too, so a mean past its limit always governs.
+    mean_passed = sections["mean_wear_mm2"] >= sections["mean_limit_mm2"]
+    local = first["p50"].notna() & ~(sections["end_p50_days"] <= first["end_p50_days"]) & ~mean_passed
+    # Without a forecast of the mean, only a spot already at its limit is known to come first.
+    local &= sections["p50"].notna() | (first["p50"] == 0)
+    sections["mean_life_p50_days"] = sections["life_p50_days"]
+    earliest = spots.groupby("section")[[*ENDS, *LIVES]].min().reindex(sections.index)
+    sections[[*ENDS, *LIVES]] = np.fmin(sections[[*ENDS, *LIVES]], earliest).where(
+        sections["p50"].notna() | local
+    )
+
+    def governing(of_mean: str, of_spot: str) -> pd.Series:
+        return sections[of_mean].mask(local, first[of_spot])
+
+    spot_faster = local & first["faster"].eq(True) & ~sections["faster"]
+    return sections.assign(
+        governing_limit=pd.Series(np.where(local, "local", "mean"), sections.index).where(
+            sections[LIVES[1]].notna()
+        ),
+        governing_km=first["km"].where(local),
+        governing_measured_mm2=governing("mean_wear_mm2", "wear_mm2"),
+        governing_wear_mm2=governing("level", "level").fillna(governing("mean_wear_mm2", "wear_mm2")),
+        governing_measured_on=to_dates(governing("mean_days", "start_days")),
+        rate_mm2_per_year=governing("rate", "rate"),
+        mean_rate_mm2_per_year=sections["rate"],
+        faster=sections["faster"] | spot_faster,
+        faster_km=first["km"].where(spot_faster),
+        rate_ratio=sections["rate_ratio"].mask(spot_faster, first["rate_ratio"]),
+        **{f"limit_{q}_on": to_dates(sections[end]) for q, end in zip(QUANTILES, ENDS, strict=True)},
+    )
+
+
+def _last_survey(fleet: Fleet) -> pd.DataFrame:
+    last = fleet.surveys.drop_duplicates("section", keep="last").set_index("section")
+    return pd.DataFrame(
+        {
+            "n_surveys": fleet.surveys.groupby("section").size(),
+            "last_measured_at": last["measured_at"],
+            "misfit": last["n_oversize"] > MOST_OVERSIZE_SHARE * last["n_rows"],
+            "unconverted": last["n_unconverted"] > 0,
+        }
+    )
+
+
+def _laid_days(fleet: Fleet) -> pd.Series:
+    return (
+        fleet.works[fleet.works["whole"]].groupby("section")["time_days"].max().reindex(fleet.sections.index)
+    )

@@ -1,0 +1,1 @@
+"""Contact wire: geometry, and from raw readings to wear histories."""

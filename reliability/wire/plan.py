@@ -1,0 +1,61 @@
+"""How much wire to renew and how many inserts to make, per line and year, from the forecasts' quantiles."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+N_DRAWS = 200
+Z_90 = 1.2815515655446004
+# Shares of a forecast's variance that its line, and its section, have in common: traffic changes for all.
+LINE_SHARE = 0.2
+SECTION_SHARE = 0.5
+
+
+class Lives(NamedTuple):
+    start_days: NDArray
+    # unit x (p10, p50, p90), from `start_days`
+    quantiles_days: NDArray
+
+    def ends_days(self, z: NDArray) -> NDArray:
+        """For standard normal `z`, by a lognormal with each side fitted to its own quantile."""
+        low, middle, high = np.maximum(self.quantiles_days.T, 1e-3)
+        return self.start_days + middle * np.where(z < 0, middle / low, high / middle) ** (z / Z_90)
+
+
+def simulate_plan(
+    line: NDArray,
+    length_km: NDArray,
+    means: Lives,
+    spot_section: NDArray,
+    spots: Lives,
+    year_ends_days: NDArray,
+) -> tuple[NDArray, NDArray]:
+    """Kilometres renewed and inserts made, each as draw x line x year. Seeded, so it repeats exactly.
+
+    What is overdue falls in the first year. A spot needs no insert if its section is renewed first.
+    """
+    random = np.random.default_rng(0)
+    n_lines, n_years = int(line.max()) + 1, len(year_ends_days)
+
+    def tally(lines: NDArray, ends_days: NDArray, weights: NDArray) -> NDArray:
+        due = ends_days < year_ends_days[-1]
+        year = np.searchsorted(year_ends_days, ends_days[due], side="right")
+        return np.bincount(lines[due] * n_years + year, weights[due], n_lines * n_years).reshape(
+            n_lines, n_years
+        )
+
+    renewed, inserted = [], []
+    for _ in range(N_DRAWS // 2):
+        common = np.sqrt(LINE_SHARE) * random.standard_normal(n_lines)[line]
+        common += np.sqrt(SECTION_SHARE) * random.standard_normal(len(line))
+        own = np.sqrt(1 - LINE_SHARE - SECTION_SHARE)
+        mean_z = common + own * random.standard_normal(len(line))
+        spot_z = common[spot_section] + own * random.standard_normal(len(spot_section))
+        # Mirrored draws halve the work and the error.
+        for sign in (1, -1):
+            renewal_days, spot_days = means.ends_days(sign * mean_z), spots.ends_days(sign * spot_z)
+            needed = ~(np.maximum(spot_days, year_ends_days[0] - 365) >= renewal_days[spot_section])
+            renewed.append(tally(line, renewal_days, length_km))
+            inserted.append(tally(line[spot_section], spot_days, needed.astype(float)))
+    return np.array(renewed), np.array(inserted)

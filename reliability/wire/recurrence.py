@@ -1,0 +1,66 @@
+"""Tells which spikes are real: those that the next or the last survey also found."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reliability.wire.cells import cell_place
+from reliability.wire.stack import Spikes, Stack
+
+ALIGNED_REACH_CELLS = 2
+UNALIGNED_REACH_CELLS = 5
+# How an earlier survey's excess at the place may compare with a later one's.
+GROWTH_RANGE = (0.35, 1.3)
+# With a greater chance that two unrelated spikes meet, a third survey must agree.
+MOST_CHANCE = 0.02
+
+
+def admit_recurring(stack: Stack, spikes: Spikes, aligned: NDArray) -> NDArray:
+    """Writes recurring spikes into the stack's peaks, and says which they were."""
+    if not len(spikes.section):
+        return np.zeros(0, bool)
+    cell = spike_cells(stack, spikes)
+    spike, surveys = np.arange(len(cell)), np.arange(stack.dense.shape[1])
+    raised = stack.peak_mm2.copy()
+    np.fmax.at(raised, (spikes.section, spikes.survey, cell), spikes.wear_mm2)
+
+    in_step = aligned[spikes.section] & aligned[spikes.section, spikes.survey][:, None]
+    reach = np.where(in_step, ALIGNED_REACH_CELLS, UNALIGNED_REACH_CELLS)
+    distance = abs(np.arange(-UNALIGNED_REACH_CELLS, UNALIGNED_REACH_CELLS + 1))
+    windows = stack.windows(raised, spikes.section, cell, UNALIGNED_REACH_CELLS)
+    there = np.fmax.reduce(np.where(distance <= reach[:, :, None], windows, np.nan), axis=2)
+    own = stack.windows(stack.peak_mm2, spikes.section, cell, ALIGNED_REACH_CELLS)[spike, spikes.survey]
+    background = np.fmax.reduce(own, axis=1)[:, None]
+    ratio = (there - background) / np.maximum(spikes.wear_mm2[:, None] - background, 1e-6)
+
+    low, high = GROWTH_RANGE
+    earlier = surveys < spikes.survey[:, None]
+    alike = np.where(earlier, (ratio >= low) & (ratio <= high), (ratio >= 1 / high) & (ratio <= 1 / low))
+    # A hand reading can confirm a spike, but may have missed it: only dense surveys count as passing it by.
+    passes = ~np.isnan(there) & (stack.dense[spikes.section] | alike)
+    passes[spike, spikes.survey] = True
+    turn = passes.cumsum(1)
+    steps_away = abs(turn - turn[spike, spikes.survey][:, None])
+    agrees = passes & alike & (steps_away > 0)
+
+    counts = np.zeros(stack.dense.shape)
+    np.add.at(counts, (spikes.section, spikes.survey), 1)
+    pairs = counts[spikes.section] * counts[spikes.section, spikes.survey][:, None]
+    crowded = (pairs > 2) & (pairs * (2 * reach + 1) / stack.n_cells[spikes.section, None] > MOST_CHANCE)
+    seconded = (agrees & (steps_away <= 2)).sum(1, keepdims=True) >= 2
+    real = (agrees & (steps_away == 1) & (seconded | ~crowded)).any(1)
+
+    places = (spikes.section[real], spikes.survey[real], cell[real])
+    stack.peak_mm2[places] = raised[places]
+    stack.peak_place[places] = cell_place(spikes.position_cells[real] - cell[real])
+    return real
+
+
+def looked_at_since(stack: Stack, spikes: Spikes) -> NDArray:
+    """Whether a later survey, by laser or by hand, has measured each spike's place."""
+    nearby = stack.windows(stack.peak_mm2, spikes.section, spike_cells(stack, spikes), ALIGNED_REACH_CELLS)
+    later = np.arange(stack.dense.shape[1]) > spikes.survey[:, None]
+    return (later & ~np.isnan(nearby).all(2)).any(1)
+
+
+def spike_cells(stack: Stack, spikes: Spikes) -> NDArray:
+    return np.clip(spikes.position_cells.astype(np.int64), 0, stack.n_cells[spikes.section] - 1)

@@ -1,0 +1,74 @@
+"""Finds the places that wear more than their section, and their wear in each survey."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reliability.wire.cells import first_peaks, runs_of
+from reliability.wire.history import Wire
+from reliability.wire.stack import Stack
+
+# Among thousands of readings, noise alone reaches about four standard deviations.
+NOISE_SIGMAS = 5
+LEAST_EXCESS_MM2 = 0.1
+MOST_SPOTS = 20
+BRIDGE_CELLS = 2
+# A spot is looked for this far around its own cells, and at most that far from its peak.
+MARGIN_CELLS = 2
+REACH_CELLS = 10
+# A hand reading under this share of what the laser found has missed the spot.
+HAND_SHARE = 0.9
+
+
+class Spots(NamedTuple):
+    section: NDArray
+    cell: NDArray
+    n_cells: NDArray
+    # spot x survey; NaN where a survey did not see this wire here
+    series_mm2: NDArray
+
+
+def find_spots(stack: Stack, wire: Wire, mean_mm2: NDArray, limit_mm2: NDArray, least_ratio: float) -> Spots:
+    """Runs of cells past `least_ratio` times the mean or past the limit, and each section's worst place.
+
+    The worst place counts however little it stands out, if it is more than noise: it may well govern.
+    """
+    peak = np.nan_to_num(wire.peak_mm2, nan=-1)
+    noise = np.take_along_axis(stack.noise_mm2.astype(np.float32), wire.peak_survey, axis=1)
+    mean, limit = mean_mm2[:, None].astype(np.float32), limit_mm2[:, None].astype(np.float32)
+    # A stated mean, or a lone reading, is compared with no scatter; NaN limits compare false.
+    stands_out = peak > mean + np.maximum(NOISE_SIGMAS * noise, LEAST_EXCESS_MM2)
+    worst = peak == peak.max(1, keepdims=True)
+    hot = (stands_out & ((peak >= least_ratio * mean) | worst)) | (peak >= limit)
+    section, first, last = runs_of(hot, BRIDGE_CELLS)
+    if not len(section):
+        return Spots(section, first, last, np.zeros((0, stack.dense.shape[1])))
+
+    starts = np.r_[0, np.cumsum(last - first)]
+    cells = np.arange(starts[-1]) + np.repeat(first - starts[:-1], last - first)
+    cell = cells[first_peaks(peak[np.repeat(section, last - first), cells], starts)]
+    order = np.lexsort((-peak[section, cell], section))
+    rank = np.arange(len(order)) - np.searchsorted(section[order], section[order])
+    kept = np.sort(order[(rank < MOST_SPOTS) | (peak[section, cell] >= limit_mm2[section])[order]])
+    section, first, last, cell = section[kept], first[kept], last[kept], cell[kept]
+    return Spots(section, cell, last - first, _series(stack, wire, section, cell, first, last))
+
+
+def _series(
+    stack: Stack, wire: Wire, section: NDArray, cell: NDArray, first: NDArray, last: NDArray
+) -> NDArray:
+    offsets = np.arange(-REACH_CELLS, REACH_CELLS + 1)
+    cells = cell[:, None] + offsets
+    inside = (cells >= first[:, None] - MARGIN_CELLS) & (cells < last[:, None] + MARGIN_CELLS)
+    peaks = stack.windows(stack.peak_mm2, section, cell, REACH_CELLS)
+    series = np.fmax.reduce(np.where(inside[:, None, :], peaks, np.nan), axis=2).astype(float)
+    # The greatest of several noisy readings overstates the wear by about one standard deviation.
+    series = np.maximum(series - stack.noise_mm2[section], 0)
+
+    surveys, dense = np.arange(stack.dense.shape[1]), stack.dense[section]
+    sees_peak = ~np.isnan(peaks[:, :, REACH_CELLS]) | ~dense
+    series[~sees_peak | (surveys < wire.first_survey[section, cell][:, None])] = np.nan
+    laser_so_far = np.fmax.accumulate(np.where(dense, series, np.nan), axis=1)
+    series[~dense & (series < HAND_SHARE * laser_so_far)] = np.nan
+    return series

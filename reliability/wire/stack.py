@@ -1,0 +1,46 @@
+"""Many sections' surveys as arrays of section x survey x cell, so that each step is one vector operation."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass
+class Stack:
+    """Surveys are oldest first. Padding, and cells with no reading, are NaN."""
+
+    # section x survey x cell
+    level_mm2: NDArray
+    peak_mm2: NDArray
+    peak_place: NDArray
+    # section x survey
+    time_days: NDArray
+    stated_mean_mm2: NDArray
+    noise_mm2: NDArray
+    dense: NDArray
+    # section
+    n_cells: NDArray
+
+    def windows(self, values: NDArray, section: NDArray, cell: NDArray, reach: int) -> NDArray:
+        """The values within `reach` cells of each given place, as place x survey x cell."""
+        cells = np.clip(cell[:, None] + np.arange(-reach, reach + 1), 0, values.shape[2] - 1)
+        return values[section[:, None, None], np.arange(values.shape[1])[:, None], cells[:, None, :]]
+
+
+class Spikes(NamedTuple):
+    section: NDArray
+    survey: NDArray
+    position_cells: NDArray
+    wear_mm2: NDArray
+
+
+class Work(NamedTuple):
+    """New wire that the log or the register reports, from cell `first` up to `last`."""
+
+    section: int
+    time_days: float
+    whole: bool
+    first: int = 0
+    last: int = 0
