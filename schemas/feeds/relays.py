@@ -2,6 +2,8 @@
 
 from schemas.declare import TEAM, Column, Feed
 
+MOST_RELAYS = 1_000_000_000
+
 RELAYS = Feed(
     name="relays",
     meaning="Register of relay pools: one type served from one stock",
@@ -9,12 +11,14 @@ RELAYS = Feed(
     columns=(
         Column("pool_id", "text", "Pool", required=True),
         Column("relay_type", "text", "Relay type", required=True),
-        Column("in_service", "int", "Relays in service", required=True, minimum=0),
-        Column("in_stock", "int", "Spares on the shelf", required=True, minimum=0),
+        Column("in_service", "int", "Relays in service", required=True, minimum=0, maximum=MOST_RELAYS),
+        Column("in_stock", "int", "Spares on the shelf", required=True, minimum=0, maximum=MOST_RELAYS),
         Column("depot", "text", "Depot that holds the stock"),
         Column("family", "text", "Types that one unified relay could replace"),
-        Column("mtbf_h", "float", "Mean time between failures of one relay", "h", above=0),
-        Column("lead_time_h", "float", "Resupply time", "h", above=0),
+        Column("mtbf_h", "float", "Mean time between failures of one relay", "h", minimum=1),
+        Column(
+            "lead_time_h", "float", "Resupply time; empty means the setting", "h", above=0, maximum=87_660
+        ),
         Column("observed_since", "date", "Day from which the log holds every failure of the pool"),
         TEAM,
     ),

@@ -4,6 +4,7 @@ from schemas.declare import NOTE, STATUS, TEAM, Column, Table
 
 DEPOT = Column("depot", "text", "Depot that holds the stock")
 FAMILY = Column("family", "text", "Types that one unified relay could replace")
+RATE_BASES = ("mtbf", "log", "log_and_mtbf", "log_and_family", "family")
 
 RELAY_SPARES = Table(
     name="relay_spares",
@@ -20,6 +21,16 @@ RELAY_SPARES = Table(
         Column("in_stock", "int", "Spares on the shelf"),
         Column("to_order", "int", "Stock needed less stock held"),
         Column("p_no_shortage", "float", "Chance of no shortage in one resupply time with the stock held"),
+        Column("target", "float", "Wanted chance of no shortage"),
+        Column("in_service", "int", "Relays in service"),
+        Column("lead_time_h", "float", "Resupply time used", "h"),
+        Column("rate_basis", "text", "Where the rate comes from", choices=RATE_BASES),
+        Column("logged_from", "date", "Start of the log used"),
+        Column("logged_demand", "int", "Units that the log shows were drawn since then"),
+        Column("exposure_relay_h", "float", "Relays in service times the length of the log", "h"),
+        Column("burstiness", "float", "Variance over mean of logged demand; 1 for independent failures"),
+        Column("demand_sd", "float", "Standard deviation of demand, with bursts and doubt about the rate"),
+        Column("stock_poisson", "int", "Stock that plain Poisson demand with the same mean would need"),
         STATUS,
         NOTE,
     ),
@@ -34,6 +45,12 @@ RELAY_UNIFICATION = Table(
         FAMILY,
         Column("stock_separate", "int", "Stock needed with the types kept apart"),
         Column("stock_unified", "int", "Stock needed with one type"),
+        Column("stock_saved", "int", "The first less the second"),
+        Column("n_pools", "int", "Pools counted"),
+        Column("n_types", "int", "Relay types counted"),
+        Column("in_service", "int", "Relays in service in those pools"),
+        Column("expected_demand", "float", "Their mean demand in one resupply time"),
+        Column("p_no_shortage", "float", "Chance of no shortage with the unified stock"),
         NOTE,
     ),
 )

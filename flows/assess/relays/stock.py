@@ -1,0 +1,75 @@
+"""Each pool's demand and stock, from the register and the log."""
+
+from datetime import datetime
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from flows.assess.relays.log import read_logs
+from reliability.demand import learn_demand
+from reliability.spares import expected_demand, least_stock, stock_needed
+from schemas.settings.relays import RelaySettings
+
+
+def plan_stock(
+    register: pd.DataFrame, events: pd.DataFrame, end: datetime, settings: RelaySettings
+) -> pd.DataFrame:
+    """The register, a row per pool, with its figures. The log runs up to `end`."""
+    pools = register.drop_duplicates("pool_id", keep="last").reset_index(drop=True)
+    pools["lead_time_h"] = pools["lead_time_h"].fillna(settings.lead_time_h)
+    log, facts = read_logs(pools, events, end, settings.pairing_days)
+    has_log = log.span_h > 0
+    pools = pools.join(facts).assign(
+        logged_demand=np.where(has_log, log.per_pool(log.quantity), np.nan),
+        exposure_relay_h=np.where(has_log, log.span_h * pools["in_service"], np.nan),
+    )
+    scale = 1 if settings.log_counts_needless_swaps else settings.needless_swap_factor
+    stated_per_h = pd.Series(expected_demand(1, 1, pools["mtbf_h"].to_numpy(), settings.needless_swap_factor))
+    prior_per_h = stated_per_h.fillna(_family_rate(pools, stated_per_h, scale)) * pools["in_service"]
+    basis = _rate_basis(has_log, stated_per_h.notna(), prior_per_h.notna())
+    demand = learn_demand(
+        log,
+        pools["lead_time_h"].to_numpy(),
+        prior_per_h.where(prior_per_h > 0).to_numpy(),
+        np.where(basis == "mtbf", np.inf, settings.prior_failures),
+        scale,
+    )
+    chance = partial(demand.p_no_shortage, p_fitted_in_time=settings.p_fitted_in_time)
+    needed = least_stock(chance, settings.target, len(pools))
+    pools = pools.assign(
+        rate_basis=basis,
+        prior_demand=prior_per_h * log.span_h / scale,
+        rising=demand.rising,
+        burstiness=np.where(has_log, demand.burstiness, np.nan),
+        expected_demand=demand.mean,
+        demand_sd=np.sqrt(demand.variance),
+        stock_needed=np.maximum(needed, np.where(basis == "mtbf", 0, settings.least_learned_stock)),
+        stock_poisson=stock_needed(demand.mean, None, settings.target, settings.p_fitted_in_time),
+        p_no_shortage=chance(pools["in_stock"].to_numpy(float)),
+        target=settings.target,
+    )
+    idle = pools["in_service"] == 0
+    pools.loc[idle, ["expected_demand", "demand_sd", "stock_needed", "stock_poisson"]] = 0
+    pools.loc[idle, "p_no_shortage"] = 1
+    return pools.assign(to_order=(pools["stock_needed"] - pools["in_stock"]).clip(lower=0))
+
+
+def _family_rate(pools: pd.DataFrame, stated_per_h: pd.Series, scale: float) -> pd.Series:
+    """Demand per relay and hour in the family's other pools: as logged, or failing that as stated."""
+    logs = pools[["logged_demand", "exposure_relay_h"]].where(pools["in_service"] > 0).fillna(0)
+    others = logs.groupby(pools["family"], dropna=False).transform("sum") - logs
+    logged_per_h = scale * others["logged_demand"] / others["exposure_relay_h"]
+    stated = stated_per_h.groupby(pools["family"], dropna=False).transform("mean")
+    return logged_per_h.where(others["logged_demand"] > 0, stated).where(pools["family"].notna())
+
+
+def _rate_basis(has_log: np.ndarray, has_mtbf: pd.Series, has_prior: pd.Series) -> np.ndarray:
+    cases = {
+        "log_and_mtbf": has_log & has_mtbf,
+        "log_and_family": has_log & has_prior,
+        "log": has_log,
+        "mtbf": has_mtbf,
+        "family": has_prior,
+    }
+    return np.select(list(cases.values()), np.array(list(cases), object), np.array(None))

@@ -1,0 +1,193 @@
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from tests.railway import Railway
+
+DATA = Path(__file__).parents[2] / "data"
+HEADER = "pool_id,relay_type,in_service,in_stock,depot,family,mtbf_h,lead_time_h,observed_since\n"
+POOLS = """\
+007,A,9930,99,,,50000,,
+007,A,9930,5,,,50000,,
+exact,A,9930,12,,,50000,,
+=1+1,A,9930,11,,,50000,,
+unknown,A,100,3,,,,,
+idle,A,0,0,,,,,
+quiet,A,500,0,,,50000,,2025-01-01
+future,A,9930,12,,,50000,,2030-01-01
+failures,A,100,9,North,time,,,2025-01-01
+swaps,A,100,9,,,,,2025-01-01
+both,A,100,9,,,,,2025-01-01
+changed-words,A,100,9,,,,,2025-01-01
+bursts,A,100,9,,,,,2025-01-01
+undated,A,100,9,,,,,
+yesterday,A,100,9,,,,,
+repairs,A,100,9,,,,,2025-01-01
+same-day,A,100,9,,,,,2025-01-01
+Новий,B,200,9,North,time,,,
+unrated,C,50,1,North,voltage,,,
+"""
+DAYS = pd.date_range("2025-01-01", "2025-12-31", freq="5D")
+
+
+def events(pool, days, event="failure", **columns):
+    return pd.DataFrame({"asset_id": pool, "occurred_at": pd.to_datetime(days), "event": event, **columns})
+
+
+@pytest.fixture(scope="module")
+def depot(tmp_path_factory):
+    railway = Railway(tmp_path_factory.mktemp("relays"))
+    railway.drop("relays", HEADER + POOLS)
+    railway.drop("relays", (DATA / "papers/relay-spares/relays.csv").read_bytes(), "paper.csv")
+    log = [
+        events("failures", [*DAYS, "2024-06-01", "2026-06-01"]),
+        events("swaps", DAYS, "replacement"),
+        events("both", DAYS),
+        events("both", DAYS + pd.Timedelta(days=2), "replacement"),
+        events("both", DAYS + pd.Timedelta(days=3), "repair"),
+        events("changed-words", DAYS[:30]),
+        events("changed-words", DAYS[35:], "replacement"),
+        events("bursts", DAYS[::6], quantity=6),
+        events("undated", DAYS[36:]),
+        events("yesterday", ["2025-12-30"]),
+        events("repairs", DAYS, "repair"),
+        events(
+            "same-day", ["2025-03-01"] * 5, event_id=[None, None, "a", "a", "b"], quantity=[1, 1, 50, 2, 0]
+        ),
+    ]
+    railway.drop(
+        "events", pd.concat(log).astype({"quantity": "Int64"}).sample(frac=1, random_state=0).sort_index()
+    )
+    railway.run("2025-12-31")
+    return railway
+
+
+@pytest.fixture(scope="module")
+def pools(depot):
+    return {row["pool_id"]: row for row in depot.query("FROM relay_spares")}
+
+
+def test_with_no_log_it_is_the_papers_model(pools):
+    pool = pools["007"]
+    assert (pool["stock_needed"], pool["to_order"], pool["status"], pool["note"]) == (12, 7, "critical", None)
+    assert pool["expected_demand"] == pytest.approx(5.958)
+    assert pool["p_no_shortage"] == pytest.approx(stats.poisson.cdf(5, 5.958))
+    assert [pools[name]["status"] for name in ("=1+1", "exact", "future")] == ["warning", "ok", "ok"]
+
+
+def test_the_papers_fleet_needs_35_against_12(depot):
+    row = depot.one("FROM relay_unification WHERE depot IS NULL")
+    assert (row["stock_separate"], row["stock_unified"], row["stock_saved"]) == (35, 12, 23)
+    assert (row["n_pools"], row["n_types"], row["in_service"]) == (20, 19, 9930)
+    assert row["p_no_shortage"] == pytest.approx(0.99164, abs=5e-6)
+
+
+def test_no_rate_gives_no_figure(depot, pools):
+    pool = pools["unknown"]
+    assert [pool[name] for name in ("expected_demand", "stock_needed", "to_order", "p_no_shortage")] == [
+        None
+    ] * 4
+    assert pool["status"] == "no_data" and "mtbf_h" in pool["note"]
+    family = depot.one("FROM relay_unification WHERE family = 'voltage'")
+    assert (family["stock_separate"], family["stock_unified"]) == (None, None)
+    assert "1 pool with no failure rate" in family["note"]
+    assert (pools["idle"]["stock_needed"], pools["idle"]["status"]) == (0, "ok")
+
+
+def test_each_demand_counts_once_and_without_k(pools):
+    for name in ("failures", "swaps", "both"):
+        assert pools[name]["logged_demand"] == 73
+        assert pools[name]["expected_demand"] == pytest.approx(0.2, rel=0.01)
+    assert pools["changed-words"]["logged_demand"] == 68
+    assert pools["same-day"]["logged_demand"] == 4
+    assert "1 event before observed_since" in pools["failures"]["note"]
+    assert pools["repairs"]["logged_demand"] == 0 and "73 repairs" in pools["repairs"]["note"]
+
+
+def test_bursts_need_more_than_steady_demand(pools):
+    assert pools["bursts"]["stock_poisson"] == pools["swaps"]["stock_needed"] == 2
+    assert pools["bursts"]["stock_needed"] == 6
+
+
+def test_no_failures_yet_is_not_no_spares(pools):
+    assert pools["quiet"]["stock_needed"] == 1
+    assert "check that it is complete" in pools["quiet"]["note"]
+
+
+def test_a_log_with_no_start_begins_at_its_first_event_or_a_month_back(pools):
+    assert pools["undated"]["logged_from"] == DAYS[36].date()
+    assert pools["undated"]["expected_demand"] == pytest.approx(0.2, rel=0.02)
+    assert pools["yesterday"]["logged_from"] == date(2025, 12, 2)
+    assert "2025-12-02" in pools["yesterday"]["note"]
+
+
+def test_a_new_pool_borrows_its_familys_rate_with_doubt(pools):
+    pool = pools["Новий"]
+    assert (pool["rate_basis"], pool["expected_demand"]) == ("family", pytest.approx(0.4))
+    assert pool["stock_needed"] > pool["stock_poisson"]
+
+
+def test_alerts_agree_with_status(depot, pools):
+    alerts = {row["asset_id"]: row for row in depot.query("FROM alerts WHERE kind = 'spares_short'")}
+    short = {name: pool["status"] for name, pool in pools.items() if pool["to_order"]}
+    assert {name: alert["severity"] for name, alert in alerts.items()} == short
+    assert "5 in stock, 12 needed" in alerts["007"]["message"]
+    assert alerts["007"]["action"] == "Order 7 of type A"
+
+
+def test_explain(depot):
+    assert "1.25 × 9930 × 24 h / 50000 h = 5.958" in depot.cli("explain", "007").out
+    assert "relays/export.csv:3" in depot.cli("explain", "007").out
+    assert "73 drawn in 876,000 relay-hours" in depot.cli("explain", "both").out
+    for name in ("unknown", "idle", "Новий"):
+        assert "Note: " in depot.cli("explain", name).out
+
+
+def test_settings_and_a_target_out_of_reach(railway):
+    railway.settings("[relays]\np_fitted_in_time = 0.9\nlog_counts_needless_swaps = false")
+    railway.drop("relays", HEADER + "big,A,9930,50,,time,50000,,\nlogged,A,100,9,,,,1,2025-01-01\n")
+    railway.drop("events", events("logged", DAYS))
+    railway.run("2025-12-31")
+    big, logged = railway.query("FROM relay_spares ORDER BY pool_id")
+    assert (big["stock_needed"], big["to_order"], big["status"]) == (None, None, "critical")
+    assert big["p_no_shortage"] == pytest.approx(np.exp(-0.5958))
+    assert "out of reach" in big["note"] and "out of reach" in railway.cli("explain", "big").out
+    assert railway.one("FROM relay_unification")["stock_unified"] is None
+    assert "Speed up" in railway.one("FROM alerts WHERE kind = 'spares_short'")["action"]
+    assert logged["expected_demand"] == pytest.approx(1.25 * 0.2 / 24, rel=0.01)
+
+
+def test_a_drifting_rate_keeps_an_alert_and_a_delivery_resolves_it(railway):
+    def states(as_of, delivered_stock):
+        rows = f"drifts,A,100,1,,,,,2025-01-01\ndelivered,A,100,{delivered_stock},,,,,2025-01-01\n"
+        railway.drop("relays", HEADER + rows)
+        railway.run(as_of)
+        query = """SELECT status || ' ' || state FROM relay_spares JOIN alerts ON asset_id = pool_id
+            ORDER BY pool_id DESC"""
+        return railway.column(query)
+
+    railway.drop("events", pd.concat(events(pool, DAYS[:60]) for pool in ("drifts", "delivered")))
+    assert states("2025-12-31", 0) == ["warning open", "critical open"]
+    assert states("2026-03-01", 1) == ["ok open", "ok resolved"]
+    assert states("2026-07-01", 1) == ["ok resolved", "ok resolved"]
+
+
+def test_monthly_totals_for_many_pools(railway):
+    random, months = np.random.default_rng(0), pd.date_range("2023-01-01", periods=36, freq="MS")
+    mean = np.geomspace(0.1, 300, 400)
+    is_bursty = np.arange(400) % 4 == 0
+    counts = np.where(
+        is_bursty, random.negative_binomial(mean / 3, 0.25, (36, 400)), random.poisson(mean, (36, 400))
+    )
+    month, pool = np.nonzero(counts)
+    railway.drop("events", events(pool, months[month], quantity=counts[month, pool]))
+    railway.drop("relays", HEADER + "".join(f"{pool},A,1,0,,,,730,2023-01-01\n" for pool in range(400)))
+    railway.run("2025-12-31")
+    stock = np.array(railway.column("SELECT stock_needed FROM relay_spares ORDER BY pool_id::INT"))
+    assert stats.nbinom.cdf(stock, mean / 3, 0.25)[is_bursty].mean() >= 0.98
+    assert stats.poisson.cdf(stock, mean)[~is_bursty].mean() >= 0.99
+    assert stock[~is_bursty].sum() <= 1.04 * stats.poisson.ppf(0.99, mean[~is_bursty]).sum()
