@@ -2,24 +2,94 @@
 
 from schemas.declare import NOTE, STATUS, TEAM, Column, Table
 
+METHODS = ("condition", "extrapolation", "regimes", "thermal", "age")
+
+EQUIPMENT_ID = Column("equipment_id", "text", "Item of equipment", required=True)
+PEAK = Column("peak_hot_spot_c", "float", "Highest hot spot, measured or modelled", "°C")
+PEAK_AT = Column("peak_hot_spot_at", "timestamp", "When that was")
+
 EQUIPMENT_LIFE = Table(
     name="equipment_life",
     meaning="Residual life of each registered item of equipment",
     key=("equipment_id",),
     columns=(
-        Column("equipment_id", "text", "Item of equipment", required=True),
+        EQUIPMENT_ID,
         Column("kind", "text", "Kind of equipment"),
         Column("substation", "text", "Substation"),
         TEAM,
+        Column("age_years", "float", "Time since commissioning", "years"),
+        Column("age_life_years", "float", "Normative life less age", "years"),
         Column("condition_k", "float", "Least condition coefficient: 1 when new, 0 at the limit"),
-        Column("condition_life_years", "float", "Life left by the condition coefficient", "years"),
-        Column("regime_used_pu", "float", "Share of the normative life used, by operating regimes"),
-        Column("thermal_used_years", "float", "Insulation life used, by IEC 60076-7", "years"),
+        Column("condition_parameter", "text", "The parameter that has it"),
+        Column("condition_measured_at", "timestamp", "When that parameter was last measured"),
+        Column("condition_life_years", "float", "Life left by that coefficient, when measured", "years"),
+        Column("trend_life_years", "float", "The exponential trend figure, which never governs", "years"),
+        Column("limit_on", "date", "First day on which a clearly worsening parameter reaches its limit"),
+        Column("regime_used_pu", "float", "Share of the normative life used in the listed regimes"),
+        Column("regime_life_years", "float", "Life left by regimes, unlisted years being nominal", "years"),
+        Column(
+            "thermal_used_years",
+            "float",
+            "Insulation life used since commissioning, by IEC 60076-7: the recorded part plus the assumed",
+            "years",
+        ),
+        Column("thermal_recorded_years", "float", "The part used in the time that loads cover", "years"),
+        Column("thermal_assumed_years", "float", "The part assumed for the rest of the service", "years"),
+        Column("load_record_years", "float", "Time that loads cover, without gaps", "years"),
+        Column("load_coverage", "float", "That time as a share of the service so far"),
+        Column("thermal_assumed_rate", "float", "Life assumed to be used per year that loads do not cover"),
+        Column("thermal_future_rate", "float", "Life assumed to be used per year from now on"),
+        Column("thermal_life_years", "float", "Insulation life left at that rate", "years"),
+        PEAK,
+        PEAK_AT,
+        Column("recent_hot_spot_c", "float", "Highest hot spot in the last two months that have loads", "°C"),
+        Column("recent_hot_spot_at", "timestamp", "When that was"),
         Column("residual_life_years", "float", "Life left by the most cautious sound method", "years"),
-        Column("governing_method", "text", "That method"),
+        Column("governing_method", "text", "That method", choices=METHODS),
         STATUS,
         NOTE,
     ),
 )
 
-TABLES = (EQUIPMENT_LIFE,)
+EQUIPMENT_PARAMETERS = Table(
+    name="equipment_parameters",
+    meaning="Condition and trend of each measured parameter",
+    key=("equipment_id", "parameter"),
+    columns=(
+        EQUIPMENT_ID,
+        Column("parameter", "text", "What was measured", required=True),
+        Column("measured_at", "timestamp", "When it was last measured"),
+        Column("value", "float", "Value then"),
+        Column("initial_value", "float", "Value when new"),
+        Column("limit_value", "float", "Value at which the equipment is unfit"),
+        Column("condition_k", "float", "Condition coefficient: 1 when new, 0 at the limit"),
+        Column("condition_life_years", "float", "Life left by that coefficient, when measured", "years"),
+        Column("trend_life_years", "float", "The exponential trend figure, which never governs", "years"),
+        Column("restarted_at", "timestamp", "When a repair, logged or seen in the data, restarted the trend"),
+        Column("n_readings", "int", "Readings since then, or since commissioning"),
+        Column("change_per_year", "float", "Fitted change in the value per year"),
+        Column("limit_on", "date", "Day on which it reaches its limit at that pace, or was found past it"),
+        Column("trend_is_clear", "bool", "Whether the worsening stands out from the scatter, and may govern"),
+        Column("residual_life_years", "float", "Life left from the as-of day, by this parameter", "years"),
+        Column("governing_method", "text", "The method behind it", choices=METHODS[:2]),
+        STATUS,
+        NOTE,
+    ),
+)
+
+EQUIPMENT_AGEING = Table(
+    name="equipment_ageing",
+    meaning="Thermal ageing in each calendar year that has loads",
+    key=("equipment_id", "year"),
+    columns=(
+        EQUIPMENT_ID,
+        Column("year", "int", "Calendar year", required=True),
+        Column("n_readings", "int", "Readings used"),
+        Column("recorded_days", "float", "Time that they cover, without gaps", "days"),
+        Column("aged_days", "float", "Insulation life used in that time", "days"),
+        PEAK,
+        PEAK_AT,
+    ),
+)
+
+TABLES = (EQUIPMENT_LIFE, EQUIPMENT_PARAMETERS, EQUIPMENT_AGEING)

@@ -1,0 +1,126 @@
+"""Weighs the methods against each other: an item's row, and grounds for its two kinds of alert."""
+
+from typing import NamedTuple
+
+from flows.assess.equipment.item import YEAR, Estimate, Item, Row, shortest
+from flows.assess.equipment.parameters import by_condition
+from flows.assess.equipment.service import by_age, by_heat, by_regimes
+from flows.assess.findings import Finding, Text
+from schemas.declare import SEVERITIES
+
+CONDITION, LIFE = "equipment_condition", "equipment_life"
+RANKED = ("ok", *SEVERITIES)
+
+
+class Verdict(NamedTuple):
+    row: Row
+    parameters: list[Row]
+    ageing: list[Row]
+    findings: list[Finding]
+    # The kinds of alert that it is clear of.
+    cleared: list[str]
+
+
+def judge(item: Item, before: Row | None, margin: float, notes: list[str]) -> Verdict:
+    """`before` is the item's row as last published."""
+    age, condition, regimes, heat = by_age(item), by_condition(item), by_regimes(item), by_heat(item)
+    row = age.columns | condition.columns | regimes.columns | heat.columns
+    worn, served = shortest(condition.estimates), shortest(regimes.estimates + heat.estimates)
+    estimates = condition.estimates + regimes.estimates + heat.estimates
+    clear_years = item.settings.watch_years * (1 + margin)
+    if not estimates and row["age_life_years"] < clear_years:
+        served = age.estimates[0]
+    grounds = {CONDITION: shortest(condition.estimates + _overheating(item, row)), LIFE: served}
+    findings = [
+        _finding(item, kind, estimate)
+        for kind, estimate in grounds.items()
+        if estimate and estimate.years < clear_years
+    ]
+    status = max(
+        (item.status_for(ground.years) for ground in grounds.values() if ground),
+        key=RANKED.index,
+        default="ok",
+    )
+    if not any(estimate.is_measured for estimate in estimates):
+        notes = [
+            f"{'little but its' if estimates else 'only its'} age is known: add condition, regimes or loads",
+            *notes,
+        ]
+        status = "no_data" if status == "ok" else status
+    governing = shortest([estimate for estimate in (worn, served) if estimate])
+    if governing and (estimates or status != "no_data"):
+        row |= {"residual_life_years": governing.years, "governing_method": governing.method}
+    notes = notes + condition.notes + regimes.notes + heat.notes + _register_notes(item)
+    row |= {"status": status, "note": "; ".join(notes) or None}
+    shown_clear = _kinds_with_evidence(item, row, before, grounds)
+    cleared = sorted(shown_clear - {finding.kind for finding in findings})
+    return Verdict(row, condition.details, heat.details, findings, cleared)
+
+
+def place_of(register: Row) -> Text:
+    name = ", ".join(filter(None, (register["substation"], f"{register['kind']} {register['equipment_id']}")))
+    return Text(name, name)
+
+
+def _overheating(item: Item, row: Row) -> list[Estimate]:
+    """A limit passed, which outranks any forecast; it takes no part in the residual life."""
+    hot_c, limit_c = row.get("recent_hot_spot_c"), item.settings.hot_spot_limit_c
+    if hot_c is None or hot_c <= limit_c:
+        return []
+    at = f"{row['recent_hot_spot_at']:%Y-%m-%d %H:%M}"
+    found = Text(
+        f"the hot spot reached {hot_c:.1f} °C at {at} against a limit of {limit_c:g} °C",
+        f"температура найбільш нагрітої точки сягнула {hot_c:.1f} °C ({at}) за граничної {limit_c:g} °C",
+    )
+    action = Text(
+        "Check the load and the cooling, and test the oil for dissolved gas",
+        "Перевірте навантаження й охолодження, виконайте аналіз розчинених в оливі газів",
+    )
+    return [Estimate("thermal", 0, found, action, action)]
+
+
+def _finding(item: Item, kind: str, estimate: Estimate) -> Finding:
+    status = item.status_for(estimate.years)
+    return Finding(
+        asset_id=item.register["equipment_id"],
+        kind=kind,
+        severity="watch" if status == "ok" else status,
+        team=item.register["team"],
+        place=place_of(item.register),
+        found=estimate.found,
+        action=estimate.act if status == "critical" else estimate.plan,
+        due_on=item.as_of + estimate.years * YEAR,
+        holds_only=status == "ok",
+    )
+
+
+def _kinds_with_evidence(
+    item: Item, row: Row, before: Row | None, grounds: dict[str, Estimate | None]
+) -> set[str]:
+    """The kinds of alert that tonight's data can resolve: records that have gone missing resolve none."""
+    kinds = {kind for kind, estimate in grounds.items() if estimate}
+    if before is None or before["age_years"] is None:
+        return kinds
+    if row["age_years"] < before["age_years"] - 1:
+        # The register now describes a new unit.
+        return {CONDITION, LIFE}
+    if before["governing_method"] == "age":
+        kinds.add(LIFE)
+    was_hot = (before["recent_hot_spot_c"] or 0) > item.settings.hot_spot_limit_c
+    if was_hot and "recent_hot_spot_c" in row:
+        kinds.add(CONDITION)
+    return kinds
+
+
+def _register_notes(item: Item) -> list[str]:
+    if item.register["commissioned_on"] > item.as_of:
+        return ["commissioned_on is after the as-of day"]
+    replaced = [
+        event["occurred_at"]
+        for event in item.events
+        if event["event"] == "replacement" and not event["component"]
+        if event["occurred_at"].date() > item.register["commissioned_on"]
+    ]
+    if not replaced:
+        return []
+    return [f"if the replacement of {max(replaced):%Y-%m-%d} was of the whole item, update commissioned_on"]

@@ -1,0 +1,82 @@
+"""Life from diagnostic measurements (Matusevych 2015, equations 1 to 4), and when a limit will be reached."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+# Readings closer together than this show the gauge's noise rather than ageing.
+SHORTEST_SPAN_YEARS = 28 / 365.25
+# A decline is clear if K fell by this much in all, and by this many standard errors.
+CLEAR_FALL, CLEAR_ERRORS = 0.05, 2
+# A greater rise in K from one reading to the next is a repair, logged or not.
+RECOVERY = 0.2
+LEAST_FOR_SCATTER = 3
+ROUNDING = 1e-9
+
+
+class Decline(NamedTuple):
+    k_per_year: float
+    # From the last reading; infinite if K is not falling.
+    years_to_limit: float
+    is_clear: bool
+
+
+def condition_coefficient(value: ArrayLike, initial: ArrayLike, limit: ArrayLike) -> Floats:
+    """`K = 1 - (initial - value) / (initial - limit)`: 1 when new and 0 at the limit, rising or falling."""
+    return np.subtract(value, limit, dtype=float) / np.subtract(initial, limit, dtype=float)
+
+
+def condition_life_years(k: ArrayLike, normative_life_years: ArrayLike, k_min: float = 0.2) -> Floats:
+    """`Rn (K - Kmin)`, never below 0. A value better than new earns no more than a new one."""
+    reserve = np.minimum(np.asarray(k, float), 1) - k_min
+    return np.where(reserve > ROUNDING, reserve, 0) * normative_life_years
+
+
+def trend_life_years(k: ArrayLike, normative_life_years: ArrayLike) -> Floats:
+    """`Rn exp(-vT)` with `v = (1 - K) / T`. It still shows 37 % of `Rn` at the limit: do not plan on it."""
+    return np.exp(np.minimum(np.asarray(k, float), 1) - 1) * normative_life_years
+
+
+def last_recovery(k: Floats) -> int:
+    """The index of the first reading after the last visible repair; 0 if there is none."""
+    jumps = np.flatnonzero(np.diff(np.minimum(k, 1)) > RECOVERY)
+    return int(jumps[-1]) + 1 if len(jumps) else 0
+
+
+def fit_decline(years: Floats, k: Floats) -> Decline | None:
+    """A straight line through the readings, or through their later half if that clearly falls sooner.
+
+    None if the readings span too little time.
+    """
+    whole = _line(years, k)
+    half = max((len(k) + 1) // 2, LEAST_FOR_SCATTER)
+    late = _line(years[-half:], k[-half:])
+    if (
+        whole
+        and late
+        and late.is_clear
+        and (late.years_to_limit < whole.years_to_limit or not whole.is_clear)
+    ):
+        return late
+    return whole
+
+
+def _line(years: Floats, k: Floats) -> Decline | None:
+    span_years = years[-1] - years[0]
+    if span_years < SHORTEST_SPAN_YEARS:
+        return None
+    centred = years - years.mean()
+    spread = centred @ centred
+    slope = float(centred @ (k - k.mean()) / spread)
+    fitted = k.mean() + slope * centred
+    error = math.sqrt(np.sum((k - fitted) ** 2) / (len(k) - 2) / spread) if len(k) > 2 else 0
+    if slope > -ROUNDING:
+        return Decline(slope, math.inf, False)
+    is_clear = -slope * span_years >= CLEAR_FALL - ROUNDING and -slope > CLEAR_ERRORS * error
+    # From the last reading where that lies below the line. A line that undershoots it is no sign of a limit.
+    start = min(fitted[-1], k[-1]) if fitted[-1] > 0 else k[-1]
+    return Decline(slope, max(float(start), 0) / -slope, bool(is_clear))

@@ -1,0 +1,160 @@
+import shutil
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from flows.assess.equipment import loads as stored_loads
+from reliability.thermal import COOLING_DEFAULTS, ageing_rate, hot_spot_c
+from tests.railway import Railway
+
+REGISTER = "equipment_id,kind,commissioned_on,normative_life_years,cooling,paper,hot_spot_gradient_k\n"
+# 92 days, across a New Year.
+TIMES = pd.date_range("2025-10-15", "2026-01-15", freq="15min")
+LOAD = (0.85 - 0.3 * np.cos(2 * np.pi * np.arange(len(TIMES)) / 96)).round(3)
+YEAR_DAYS = 365.25
+
+
+def loads(name, at=TIMES, **columns):
+    return pd.DataFrame({"equipment_id": name, "measured_at": at, **columns})
+
+
+@pytest.fixture(scope="module")
+def substation(tmp_path_factory):
+    railway = Railway(tmp_path_factory.mktemp("loads"))
+    new = "".join(f"{name},transformer,2025-10-15,25,ONAN,,\n" for name in ("whole", "empty", "gap", "peak"))
+    railway.drop(
+        "equipment",
+        f"{REGISTER}{new}"
+        "oil,transformer,2025-10-15,25,ДЦ,Upgraded,30\n"
+        "hot,transformer,2020-01-15,25,,,\n"
+        "glimpse,transformer,2016-01-15,25,,,\n"
+        "single,transformer,2016-01-15,25,,,\n"
+        "dry,transformer,2016-01-15,25,AN,,\n"
+        "successor,transformer,2026-01-14,25,,,\n"
+        "unborn,transformer,2027-01-01,25,,,\n",
+    )
+    after_gap = TIMES == "2025-12-01 12:00"
+    gap = loads("gap", load_factor=np.where(after_gap, 1.7, LOAD), ambient_c=20)
+    rows = [
+        loads("whole", load_factor=LOAD, ambient_c=20).sample(frac=1, random_state=0),
+        loads("empty", load_factor=np.where(after_gap, np.nan, LOAD), ambient_c=20),
+        gap[(TIMES <= "2025-11-01 12:00") | (TIMES >= "2025-12-01 12:00")],
+        loads("peak", TIMES[-96:], hot_spot_c=np.where(np.arange(96) == 95, 150, 80)),
+        loads("oil", TIMES[::4], load_factor=1, top_oil_c=80),
+        loads("hot", pd.date_range("2024-01-15", "2026-06-01"), hot_spot_c=110),
+        loads("glimpse", TIMES[-8:], hot_spot_c=200),
+        loads("glimpse", TIMES[-8:], hot_spot_c=80),
+        *(loads(name, TIMES[-1:], hot_spot_c=80) for name in ("single", "dry", "unborn", "unregistered")),
+        loads("successor", TIMES[-200:], hot_spot_c=98),
+    ]
+    railway.drop("loads", pd.concat(rows))
+    railway.run("2026-01-15")
+    return railway
+
+
+@pytest.fixture(scope="module")
+def items(substation):
+    return {row["equipment_id"]: row for row in substation.query("FROM equipment_life")}
+
+
+def test_years_worked_out_apart_add_up_to_one_unbroken_run(items):
+    hot_c = hot_spot_c(np.arange(len(LOAD)) * 15.0, LOAD, np.full(len(LOAD), 20), COOLING_DEFAULTS["ONAN"])
+    item = items["whole"]
+    assert item["thermal_used_years"] == pytest.approx(
+        ageing_rate(hot_c[1:]).sum() / 96 / YEAR_DAYS, rel=1e-9
+    )
+    assert item["peak_hot_spot_c"] == pytest.approx(hot_c.max())
+    assert (item["load_coverage"], item["thermal_assumed_years"]) == pytest.approx((1, 0))
+    assert (item["status"], item["governing_method"], item["note"]) == ("ok", "thermal", None)
+
+
+def test_an_empty_load_does_not_corrupt_the_sum(items):
+    assert items["empty"]["thermal_used_years"] == pytest.approx(
+        items["whole"]["thermal_used_years"], rel=1e-3
+    )
+
+
+def test_a_gap_ending_on_a_peak_is_assumed_and_said_to_be(items):
+    gap, whole = items["gap"], items["whole"]
+    assert gap["load_coverage"] == pytest.approx(62 / 92, abs=1e-3)
+    assert gap["thermal_recorded_years"] == pytest.approx(whole["thermal_used_years"] * 62 / 92, rel=0.02)
+    assert gap["thermal_assumed_years"] == pytest.approx(30 / YEAR_DAYS, rel=0.05)
+    assert gap["thermal_used_years"] == pytest.approx(
+        gap["thermal_recorded_years"] + gap["thermal_assumed_years"]
+    )
+    assert "loads cover 67.4 %" in gap["note"]
+
+
+def test_top_oil_with_the_registers_own_constants(items):
+    assert items["oil"]["peak_hot_spot_c"] == pytest.approx(110)
+    assert items["oil"]["thermal_used_years"] == pytest.approx(92 / YEAR_DAYS)
+
+
+def test_a_hot_record_is_assumed_for_the_past_and_the_future(substation, items):
+    item = items["hot"]
+    found = [
+        item[f"thermal_{name}"] for name in ("recorded_years", "assumed_years", "future_rate", "life_years")
+    ]
+    assert found == pytest.approx([8, 16, 4, 0.25], rel=0.1)
+    assert item["thermal_used_years"] == pytest.approx(4 * item["age_years"])
+    assert substation.one("FROM alerts WHERE asset_id = 'hot'")["severity"] == item["status"] == "warning"
+    days = substation.column(
+        "SELECT recorded_days FROM equipment_ageing WHERE equipment_id = 'hot' ORDER BY year"
+    )
+    assert days == [351, 365, 15]
+
+
+def test_a_hot_spot_past_its_limit_is_critical(substation, items):
+    assert (items["peak"]["status"], items["peak"]["peak_hot_spot_at"]) == ("critical", datetime(2026, 1, 15))
+    assert "150.0 °C" in substation.one("FROM alerts WHERE asset_id = 'peak'")["message"]
+
+
+def test_a_glimpse_of_load_does_not_show_that_all_is_well(substation, items):
+    assert items["glimpse"]["peak_hot_spot_c"] == 80
+    for name, said in (
+        ("glimpse", "little but its age"),
+        ("single", "too few or too far apart"),
+        ("dry", "cooling 'AN' is not one of"),
+        ("unborn", "1 load reading from before commissioning"),
+    ):
+        assert items[name]["status"] == "no_data" and said in items[name]["note"]
+        assert said in substation.cli("explain", name).out
+
+
+def test_a_predecessors_loads_are_left_out(items):
+    assert items["successor"]["thermal_used_years"] == pytest.approx(1 / YEAR_DAYS)
+
+
+def test_only_changed_years_are_read_again_and_the_result_is_that_of_a_full_run(railway, monkeypatch):
+    read, real_read = [], stored_loads._read
+
+    def watched_read(batch):
+        read.extend((item.equipment_id, batch.year) for item in batch.items)
+        return real_read(batch)
+
+    def run(as_of):
+        read.clear()
+        railway.run(as_of)
+        return sorted(read)
+
+    monkeypatch.setattr(stored_loads, "_read", watched_read)
+    railway.drop("equipment", REGISTER + "A,transformer,2020-01-01,25,,,\nB,transformer,2020-01-01,25,,,\n")
+    both = pd.concat(loads(name, load_factor=LOAD, ambient_c=20) for name in "AB")
+    railway.drop("loads", both)
+    assert run("2026-01-10") == [("A", 2025), ("A", 2026), ("B", 2025), ("B", 2026)]
+    assert run("2026-01-15") == [("A", 2026), ("B", 2026)]
+    assert run("2026-01-16") == []
+    railway.drop(
+        "loads",
+        loads("A", pd.date_range("2026-01-16", periods=96, freq="15min"), hot_spot_c=99),
+        "new.csv",
+    )
+    assert run("2026-01-16") == [("A", 2026)]
+    incremental = railway.query("FROM equipment_life")
+    assert incremental[0]["thermal_recorded_years"] > incremental[1]["thermal_recorded_years"]
+    shutil.rmtree(railway.root / "lake" / "derived")
+    monkeypatch.setattr(stored_loads, "BATCH_ROWS", 100)
+    assert len(run("2026-01-16")) == 4
+    assert railway.query("FROM equipment_life") == incremental
