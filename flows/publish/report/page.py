@@ -22,7 +22,7 @@ STYLES = ("base", "layout", "status", "tables", "phone", "print")
 # The scripts share one scope; each may use, as it loads, only those before it.
 SCRIPTS = (
     *("dom", "format", "data", "status", "table", "charts"),
-    *("alerts", "freshness", "strips", "traces", "forecast", "trends", "kinds"),
+    *("alerts", "freshness", "strips", "lines", "traces", "forecast", "trends", "kinds"),
     *("today", "wire", "renewals", "assets", "quality", "search", "app"),
 )
 DATA_DOCS = "data-docs/index.html"

@@ -68,7 +68,7 @@ function axis(type, name, more = {}) {
 function kmAxis(fromKm, toKm) {
   const formatter = (km) => `km ${Number(km.toFixed(3))}`;
   const axisLabel = { formatter, showMinLabel: false, showMaxLabel: false };
-  return axis("value", "", { min: fromKm, max: toKm, axisLabel, axisLine: { onZero: false, show: false } });
+  return axis("value", "", { min: fromKm, max: toKm, axisLabel, axisLine: { show: false }, axisTick: { show: false } });
 }
 
 const timeAxis = (more) => axis("time", "", { axisLabel: { formatter: { month: "{MMM} {yyyy}", day: "{d} {MMM}" } }, ...more });
@@ -78,7 +78,7 @@ const plotArea = (more) => ({ left: 44, right: 18, top: 34, bottom: 28, ...more 
 function guides(lines, color = cssColour("critical"), type = "dashed") {
   const data = lines.map(([position, text, place = "insideStartTop"]) => ({
     ...position,
-    label: { formatter: () => text, position: place, color, textBorderColor: "#fff", textBorderWidth: 3 },
+    label: { formatter: () => text, position: place, distance: 5, color, textBorderColor: "#fff", textBorderWidth: 3 },
   }));
   const lineStyle = { color, type, width: 1.25 };
   return { type: "line", data: [], markLine: { silent: true, symbol: "none", precision: 6, lineStyle, data } };

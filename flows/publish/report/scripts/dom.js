@@ -40,7 +40,7 @@ function pager(container, items, build, pageSize) {
   let shown = 0;
   function showUpTo(wanted) {
     const next = items.slice(shown, wanted);
-    container.append(...next.map(build));
+    container.append(...next.map((item) => build(item)));
     shown += next.length;
     const more = el("button", { click: () => showUpTo(shown + Math.max(pageSize, shown)) }, "Show more");
     fill(footer, shown < items.length && [`Showing ${number(shown)} of ${number(items.length)}`, more]);

@@ -28,6 +28,7 @@ function fanSeries({ start, early, likely, late }, lastMs) {
   return [
     { type: "custom", name: "band", data: [start], renderItem: band, silent: true },
     { type: "line", data: [start, cut(likely)], color: colour, lineStyle, symbol: "none", silent: true },
+    { type: "scatter", data: [start], color: colour, symbolSize: 7, silent: true, z: 6 },
   ];
 }
 
@@ -35,7 +36,7 @@ function limitGuides({ mean_limit_mm2: mean, local_limit_mm2: local }) {
   if (mean != null && mean === local) return guides([[{ yAxis: mean }, `Mean and local limit ${mean} mm²`]]);
   const lines = [
     [{ yAxis: local }, `Local limit ${local} mm²`],
-    [{ yAxis: mean }, `Mean limit ${mean} mm²`, "insideStartBottom"],
+    [{ yAxis: mean }, `Mean limit ${mean} mm²`, "insideMiddleTop"],
   ];
   return guides(lines.filter(([position]) => position.yAxis != null));
 }
@@ -59,6 +60,10 @@ function surveyTip({ data: { survey } }) {
   ];
 }
 
+function governingWear({ governing_limit: limit, governing_km: km }) {
+  return km == null ? limit && `of the ${limit} wear` : `at km ${number(km, 3)}`;
+}
+
 function forecastChart(section, surveys) {
   const fan = forecastFan(section), asOf = dayMs(about.asOf);
   if (!surveys.length && !fan) return hint("This section has not been surveyed.");
@@ -66,7 +71,7 @@ function forecastChart(section, surveys) {
   const last = Math.max(asOf, Math.min(fan?.late[0] ?? asOf, asOf + FARTHEST_SHOWN_YEARS * YEAR_DAYS * DAY_MS));
   const margin = Math.max(0.04 * (last - first), 20 * DAY_MS);
   const dates = [[{ xAxis: asOf }, "As of", "end"]];
-  if (section.renewed_on) dates.push([{ xAxis: dayMs(section.renewed_on) }, "Renewed", "insideMiddleTop"]);
+  if (section.renewed_on) dates.push([{ xAxis: dayMs(section.renewed_on) }, "Renewed", "insideStartTop"]);
   const measured = surveys.flatMap((survey) => [survey.mean_wear_mm2, survey.max_wear_mm2]);
   const option = () => ({
     grid: plotArea(),
@@ -84,7 +89,7 @@ function forecastChart(section, surveys) {
   const key = [
     ["background: var(--ink); clip-path: polygon(50% 0, 100% 100%, 0 100%)", "Worst, measured"],
     ["background: var(--accent); border-radius: 50%", "Mean, measured"],
-    ...(fan ? [["background: var(--warning); opacity: 0.35", "Forecast, 10 to 90 %"]] : []),
+    ...(fan ? [["background: var(--warning); opacity: 0.35", `Forecast ${governingWear(section)}, 10 to 90 %`]] : []),
   ];
   return [chart(`Forecast for ${section.section_id}`, 306, option), chartKey(key)];
 }

@@ -15,7 +15,7 @@ function day(value) {
   if (value == null) return MISSING;
   const date = new Date(typeof value === "string" ? dayMs(value) : value);
   if (Number.isNaN(date.getTime())) return String(value);
-  return `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]} ${date.getUTCFullYear()}`;
+  return [date.getUTCDate(), MONTHS[date.getUTCMonth()], date.getUTCFullYear()].join("\u00a0");
 }
 
 function moment(text) {
@@ -61,8 +61,8 @@ function fromNow(days) {
   return days < 0 ? `${span} ago` : `in ${span}`;
 }
 
-const UNIT_DECIMALS = { km: 3, m: 1, "mm²": 2, "mm²/year": 2, years: 1, h: 0 };
-const IS_SHARE = /^p_|_share(_|$)/;
+const UNIT_DECIMALS = { km: 3, m: 1, "mm²": 2, "mm²/year": 2, years: 1, days: 1, h: 0, "°C": 1, V: 1 };
+const IS_SHARE = /^p_|_share$|^bench_pass_|coverage$|^target$/;
 
 /** A value as its declared column describes it, without the unit. */
 function plain(column, value) {

@@ -59,7 +59,8 @@ function planGrid(plan, { column, title, unit }) {
 
 function renewalPage() {
   const sections = ofTeam(rowsOf("wire_life")), lines = new Set(sections.map(lineOf));
-  const unknown = sections.filter((section) => section.life_p50_days == null).length;
+  const unknown = sections.filter((section) => section.life_p50_days == null);
+  const unknownKm = sum(unknown.map((section) => section.end_km - section.start_km));
   const scope = `What is overdue falls in the first year.${view.team && " Each line is counted whole, whichever teams share it."}`;
   const build = (rows) => {
     const plan = rows.filter((row) => lines.has(row.line));
@@ -68,7 +69,8 @@ function renewalPage() {
   };
   return [
     pageTitle("Renewal plan", hint(scope)),
-    unknown > 0 && el("p.banner", `The plan leaves out ${count(unknown, "section")} with no forecast.`),
+    unknown.length > 0 &&
+      el("p.banner", `The plan leaves out ${count(unknown.length, "section")} (${tenths(unknownKm)} km) with no forecast.`),
     later(loadRows("renewal_plan"), build),
   ];
 }

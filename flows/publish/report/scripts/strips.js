@@ -101,14 +101,3 @@ function kmZoom(filterMode) {
   return { type: "slider", filterMode, height: 18, bottom: 10, showDataShadow: false, brushSelect: false, labelFormatter };
 }
 
-/** The team's sections as `[line, sections]`, the lines with most trouble first. */
-function linesWorstFirst() {
-  const lines = [...groupBy(ofTeam(rowsOf("wire_life")), lineOf)];
-  const counted = lines.map(([line, sections]) => ({ line, sections, counts: new Map(statusCounts(sections)) }));
-  const keys = STATUSES.slice(0, -1).map((status) => (entry) => -(entry.counts.get(status) ?? 0));
-  return sorted(counted, ...keys, (entry) => entry.line).map(({ line, sections }) => [line, sections]);
-}
-
-function lineStrip([line, sections]) {
-  return el("div.line", el("h3", link("line", line), statusTally(sections)), stripChart(line, sections));
-}

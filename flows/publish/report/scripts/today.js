@@ -1,6 +1,7 @@
 // The first screen.
 
 const LINES_ON_FIRST_SCREEN = 4;
+const TRACKS_ON_FIRST_SCREEN = 4;
 
 const pageTitle = (heading, below, aside) => el("div.title", el("div", el("h1", heading), below), aside);
 
@@ -27,7 +28,7 @@ function worstLines() {
   const lines = linesWorstFirst();
   if (!lines.length) return null;
   const rest = lines.length > LINES_ON_FIRST_SCREEN && link("wire", "", `All ${count(lines.length, "line")}`);
-  return card("Contact wire", stripKey(), lines.slice(0, LINES_ON_FIRST_SCREEN).map(lineStrip), rest);
+  return card("Contact wire", stripKey(), lines.slice(0, LINES_ON_FIRST_SCREEN).map((entry) => lineStrip(entry, TRACKS_ON_FIRST_SCREEN)), rest);
 }
 
 function todayPage() {
@@ -46,7 +47,7 @@ function todayPage() {
         card("What needs action", live.length ? byStatus(live, alertList, "severity") : hint(nothing)),
         shelved.length > 0 && card("Shelved", alertList(shelved, 3)),
       ),
-      el("div.stack", worstLines(), card("Newest data", feedAges(measuredFeeds()))),
+      el("div.stack", card("Newest data", feedAges(measuredFeeds())), worstLines()),
     ),
   ];
 }

@@ -64,7 +64,7 @@ function traceChart(section, traces) {
   ];
   return chart(`Wear along ${section.section_id}`, 340, () => ({
     grid: plotArea({ bottom: 62 }),
-    legend: { type: "scroll", bottom: 0, icon: "rect", itemHeight: 4, itemWidth: 16, selected },
+    legend: { type: "scroll", bottom: 0, icon: "path://M0 0h16v4H0z", itemWidth: 16, selected },
     xAxis: kmAxis(least(kms), most(kms)),
     yAxis: wearAxis([limit, ...readings.map(([, wear]) => wear)]),
     tooltip: tooltip(tip, "axis"),

@@ -20,7 +20,7 @@ function linePage() {
   if (!sections.length) return notFound(view.team ? `line of the team ${view.team}` : "line");
   return [
     pageTitle(view.id, statusTally(sections)),
-    card("Life left along the line", stripKey(), stripChart(view.id, sections, true)),
+    card("Life left along the line", stripKey(), zoomableStrips(view.id, sections), el("p.hint.screen-only", "Drag the ends of the bar to zoom in.")),
     card("Sections", assetTable(WIRE, sections)),
     later(loadRows("renewal_plan", "line", view.id), (plan) => plan.length > 0 && renewalCharts(plan, true)),
   ];
@@ -41,6 +41,19 @@ const HOT_SPOTS = {
     "note",
   ],
 };
+const NEW_WIRE = {
+  title: "New wire",
+  table: "wire_renewals",
+  order: (work) => -dayMs(work.renewed_on),
+  columns: [
+    ["renewed_on", "When"],
+    "work",
+    ["from_km", "From"],
+    ["to_km", "To"],
+    ["source", "Shown by"],
+    ["applied", "Counted in the forecast"],
+  ],
+};
 const SURVEY_COLUMNS = [
   ["surveyed_on", "Day"],
   ["n_readings", "Readings"],
@@ -54,16 +67,13 @@ function sectionFigures(section) {
   const wear = (value) => (value == null ? MISSING : `${number(value, 1)} mm²`);
   const limit = (value) => value != null && `limit ${value} mm²`;
   const reached = (date, chance) => date && `${chance} by ${day(date)}`;
-  const governs = section.governing_limit === "local" && section.governing_km != null
-    ? `at km ${number(section.governing_km, 3)}`
-    : section.governing_limit && `of the ${section.governing_limit} wear`;
   const worstAt = section.worst_km != null && `at km ${number(section.worst_km, 3)}`;
   return keyFigures([
     ["Cautious life", lifeLeft(section.life_p10_days), reached(section.limit_p10_on, "10 % chance of the limit")],
     ["Likely life", lifeLeft(section.life_p50_days), reached(section.limit_p50_on, "50 % chance")],
     ["Mean wear", wear(section.mean_wear_mm2), limit(section.mean_limit_mm2)],
     ["Worst wear", wear(section.max_wear_mm2), joined(limit(section.local_limit_mm2), worstAt)],
-    ["Rate, mm² a year", number(section.rate_mm2_per_year, 2), governs],
+    ["Rate, mm² a year", number(section.rate_mm2_per_year, 2), governingWear(section)],
     ["Last survey", day(section.last_measured_at), joined(fromDue(section.last_measured_at), section.n_surveys && `${section.n_surveys} in all`)],
   ]);
 }
@@ -90,6 +100,7 @@ function sectionPage(section) {
     ),
     partCard(HOT_SPOTS, "section_id", id),
     later(surveys, surveyCard),
+    partCard(NEW_WIRE, "section_id", id),
   ];
   return assetFrame(WIRE, section, body, neighbours(section));
 }
