@@ -8,7 +8,19 @@ from schemas.declare import Column, Feed, Rule
 def row_rules(feed: Feed) -> list[Rule]:
     """Every rule that a row of `feed` must meet, in the order in which they are reported."""
     rules = [rule for column in feed.columns for rule in _column_rules(column)]
-    return [*rules, *map(_needs_rule, feed.needs), *feed.rules]
+    return [*rules, *map(needs_rule, feed.needs), *feed.rules]
+
+
+def reading_need(feed: Feed) -> tuple[tuple[str, ...], ...]:
+    """The ways in which a row of a bulk feed can give a reading. A row with none is a gap, not an error."""
+    for need in feed.needs if feed.bulk else ():
+        if all(feed.column(name).kind == "float" for names in need for name in names):
+            return need
+    return ()
+
+
+def reading_columns(feed: Feed) -> list[str]:
+    return list(dict.fromkeys(name for names in reading_need(feed) for name in names))
 
 
 def _column_rules(column: Column) -> Iterator[Rule]:
@@ -34,7 +46,7 @@ def describe_alternatives(alternatives: tuple[tuple[str, ...], ...]) -> str:
     return ", or ".join(" with ".join(names) for names in alternatives)
 
 
-def _needs_rule(alternatives: tuple[tuple[str, ...], ...]) -> Rule:
+def needs_rule(alternatives: tuple[tuple[str, ...], ...]) -> Rule:
     filled = (" AND ".join(f'"{name}" IS NOT NULL' for name in names) for names in alternatives)
     return Rule(
         f"{alternatives[0][0]}_missing",

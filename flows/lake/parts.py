@@ -4,12 +4,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import TracebackType
 
+import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from flows.lake.series import series_days
 from schemas.arrow import arrow_schema, stored_schema
 from schemas.declare import Feed
+
+LABELS = pa.dictionary(pa.int32(), pa.string())
 
 
 @dataclass(frozen=True)
@@ -42,33 +45,52 @@ class PartWriter:
     """Writes one row group per call, and for a bulk feed the coverage beside it."""
 
     def __init__(self, path: Path, feed: Feed) -> None:
-        self._path, self._feed, self._schema = path, feed, stored_schema(feed)
-        self._writer = pq.ParquetWriter(path, self._schema, compression="zstd")
+        self._path, self._feed = path, feed
+        # Text is handed over as dictionaries, which need no hashing; the file holds plain text columns.
+        self._schema = pa.schema(
+            field.with_type(LABELS) if field.type == pa.string() else field for field in stored_schema(feed)
+        )
+        encodings = {field.name: encoding for field in self._schema if (encoding := _encoding(field))}
+        self._writer = pq.ParquetWriter(
+            path,
+            self._schema,
+            store_schema=False,
+            compression="zstd",
+            compression_level=1,
+            use_dictionary=[name for name in self._schema.names if name not in encodings],
+            dictionary_pagesize_limit=1 << 18,
+            column_encoding=encodings,
+            write_statistics=[name for name in self._schema.names if name in feed.key],
+            write_batch_size=1 << 16,
+            max_rows_per_page=1 << 17,
+        )
         self._coverage: list[pa.Table] = []
 
     def write(self, rows: pa.Table) -> None:
         if not len(rows):
             return
-        rows = rows.select(self._schema.names).cast(self._schema)
+        columns = [_as_type(rows[field.name], field.type) for field in self._schema]
+        rows = pa.table(columns, schema=self._schema)
         self._writer.write_table(rows, row_group_size=len(rows))
         if self._feed.bulk:
             self._coverage.append(self._cover(rows))
 
     def _cover(self, rows: pa.Table) -> pa.Table:
-        series = list(self._feed.series)
-        km = rows["km"] if "km" in rows.column_names else pa.nulls(len(rows), pa.float64())
-        day = pc.cast(rows[self._feed.time_column], pa.date32(), safe=False)
-        groups = (
-            rows.select(series)
-            .append_column("day", day)
-            .append_column("km", km)
-            .group_by([*series, "day"], use_threads=False)
-            .aggregate([([], "count_all"), ("km", "min"), ("km", "max")])
-            .rename_columns({"count_all": "n_rows"})
+        groups = series_days(rows, self._feed)
+        firsts = rows.select([*self._feed.series, self._feed.time_column]).take(groups.first_rows)
+        *series, times = firsts.columns
+        km = (
+            groups.arrange(rows["km"].to_numpy()) if "km" in rows.column_names else np.full(len(rows), np.nan)
         )
-        groups = groups.append_column("row_group", pa.repeat(len(self._coverage), len(groups)))
+        columns = [
+            *series,
+            times.cast(pa.date32(), safe=False),
+            np.full(len(firsts), len(self._coverage)),
+            np.diff(groups.starts, append=len(rows)),
+            *(pa.array(end.reduceat(km, groups.starts), from_pandas=True) for end in (np.fmin, np.fmax)),
+        ]
         schema = coverage_schema(self._feed)
-        return groups.select(schema.names).cast(schema)
+        return pa.table(columns, names=schema.names).cast(schema)
 
     def __enter__(self) -> "PartWriter":
         return self
@@ -78,3 +100,17 @@ class PartWriter:
         if self._feed.bulk and kind is None:
             coverage = pa.concat_tables([coverage_schema(self._feed).empty_table(), *self._coverage])
             pq.write_table(coverage.combine_chunks(), coverage_path(self._path), compression="zstd")
+
+
+def _encoding(field: pa.Field) -> str | None:
+    """For the columns that rise steadily. The rest repeat their values, and get a dictionary."""
+    if field.name == "km":
+        return "BYTE_STREAM_SPLIT"
+    return "DELTA_BINARY_PACKED" if field.type in (pa.int64(), pa.timestamp("us")) else None
+
+
+def _as_type(column: pa.ChunkedArray, arrow_type: pa.DataType) -> pa.Array:
+    values = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+    if arrow_type == LABELS and values.type != LABELS:
+        return values.cast(pa.string()).dictionary_encode()
+    return values.cast(arrow_type)

@@ -1,0 +1,1 @@
+"""Opens each kind of file as grids of cells."""

@@ -1,0 +1,48 @@
+"""Great Expectations data docs that work offline: its renderers, in a page of our own that loads nothing."""
+
+from pathlib import Path
+
+from great_expectations.render.renderer import ValidationResultsPageRenderer
+from great_expectations.render.view import DefaultJinjaSectionView
+from jinja2 import Environment, FileSystemLoader
+from markupsafe import Markup
+
+from flows.context import Night
+from flows.ingest.job import ReadJob
+from flows.ingest.quality.suites import Result
+from flows.lake.disk import atomic
+from flows.lake.receipt import Receipt
+
+PAGES_KEPT = 30
+
+
+def write_data_docs(night: Night, files: list[tuple[ReadJob, Receipt]], results: list[Result]) -> None:
+    """Writes a page for these files, and makes it the index."""
+    folder = night.workspace.reports / "data-docs"
+    earlier = sorted((path for path in folder.glob("run-*.html")), reverse=True)
+    for path in earlier[PAGES_KEPT - 1 :]:
+        path.unlink(missing_ok=True)
+    template = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True).get_template(
+        "data_docs.html"
+    )
+    content = {
+        "night": night,
+        "files": sorted(files, key=lambda file: (file[1].refusal is None, -file[1].n_rejected)),
+        "suites": [(result, _rendered(result)) for result in results],
+    }
+    number = sum(night.run_id in path.name for path in earlier) + 1
+    links = [path.name for path in earlier[: PAGES_KEPT - 1]]
+    for name, listed in ((f"run-{night.run_id}-{number}.html", []), ("index.html", links)):
+        with atomic(folder / name) as temporary:
+            temporary.write_text(template.render(content, earlier=listed), encoding="utf-8", errors="replace")
+
+
+def _rendered(result: Result) -> Markup:
+    """The results of one suite. Its overview is left out: the page gives its own."""
+    sections = ValidationResultsPageRenderer().render(result).to_json_dict()["sections"]
+    return Markup(
+        "".join(_VIEW.render({"section": each, "section_loop": {"index": 1}}) for each in sections[1:])
+    )
+
+
+_VIEW = DefaultJinjaSectionView()

@@ -1,0 +1,93 @@
+"""Finds a stuck sensor: a dense run of one identical value, far longer than the gauge's usual runs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from flows.ingest.quality.summary import StuckRun
+from flows.lake.series import series_days
+from schemas.declare import Feed
+from schemas.expectations import (
+    STUCK_FEWEST_USUAL_RUNS,
+    STUCK_OVER_USUAL_RUN,
+    STUCK_SHORTEST_M,
+    STUCK_WIDEST_PITCH_M,
+)
+from schemas.rules import reading_columns
+
+
+@dataclass
+class _Runs:
+    """The runs of equal values in one column."""
+
+    longest: StuckRun | None = None
+    # Whether any series changes its value at all.
+    varies: bool = False
+    # Of the runs that are too short to be stuck.
+    n_short: int = 0
+    total_length: int = 0
+    total_square: int = 0
+
+    def is_stuck(self, threshold: int) -> bool:
+        length = self.longest.n_readings if self.longest else 0
+        if self.n_short >= STUCK_FEWEST_USUAL_RUNS:
+            return length >= STUCK_OVER_USUAL_RUN * self.total_square / self.total_length
+        # With nothing to compare with, only a long file that never changes is stuck.
+        return not self.varies and length >= 2 * threshold
+
+
+class StuckFinder:
+    def __init__(self, feed: Feed, threshold: int) -> None:
+        self._feed, self._threshold = feed, threshold
+        along_the_line = threshold and "km" in feed.names
+        self._runs = {name: _Runs() for name in reading_columns(feed)} if along_the_line else {}
+        self._tail: pa.Table | None = None
+
+    def add(self, rows: pa.Table) -> None:
+        if not self._runs:
+            return
+        self._scan(rows, counted=True)
+        # A run may straddle two batches, and other series may be interleaved with it.
+        overlap = 8 * self._threshold
+        if self._tail is not None:
+            seam = pa.concat_tables([self._tail, rows.slice(0, overlap)])
+            self._scan(seam.unify_dictionaries().combine_chunks(), counted=False)
+        self._tail = rows.slice(max(len(rows) - overlap, 0))
+
+    def verdict(self) -> StuckRun | None:
+        return next((runs.longest for runs in self._runs.values() if runs.is_stuck(self._threshold)), None)
+
+    def _scan(self, rows: pa.Table, counted: bool) -> None:
+        grouped = series_days(rows, self._feed)
+        for name, runs in self._runs.items():
+            if rows[name].null_count == len(rows):
+                continue
+            values = grouped.arrange(rows[name].to_numpy())
+            changes = np.concatenate([[True], values[1:] != values[:-1], [True]])
+            changes[grouped.starts] = True
+            bounds = np.flatnonzero(changes)
+            starts, lengths = bounds[:-1], np.diff(bounds)
+            if rows[name].null_count:
+                filled = ~np.isnan(values[starts])
+                starts, lengths = starts[filled], lengths[filled]
+            long = lengths >= self._threshold
+            if counted:
+                short = lengths[~long] if long.any() else lengths
+                runs.varies |= len(starts) > len(grouped.starts)
+                runs.n_short += len(short)
+                runs.total_length += int(short.sum())
+                runs.total_square += int(short @ short)
+            if long.any():
+                km, lines = (grouped.arrange(rows[each].to_numpy()) for each in ("km", "source_line"))
+                for start, length in zip(starts[long].tolist(), lengths[long].tolist(), strict=True):
+                    stretch, ends = km[start : start + length], lines[[start, start + length - 1]].tolist()
+                    run = StuckRun(
+                        name, float(values[start]), length, *ends, float(stretch.min()), float(stretch.max())
+                    )
+                    if _is_dense(run) and length > (runs.longest.n_readings if runs.longest else 0):
+                        runs.longest = run
+
+
+def _is_dense(run: StuckRun) -> bool:
+    return STUCK_SHORTEST_M <= (run.to_km - run.from_km) * 1000 <= STUCK_WIDEST_PITCH_M * run.n_readings

@@ -1,0 +1,157 @@
+"""The one reader of every feed: a file in, its clean and rejected rows out."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing, contextmanager, nullcontext
+from functools import partial
+from typing import IO
+
+from flows.console import progress
+from flows.ingest.formats.grid import Block, Grid
+from flows.ingest.formats.opening import Opener, reading_input
+from flows.ingest.header.finding import Heading, find_heading, is_known_header
+from flows.ingest.job import ReadJob
+from flows.ingest.layout import source_for
+from flows.ingest.quality.verdict import refuse
+from flows.ingest.refusal import NoTableError, RefusalError
+from flows.ingest.rows.cleaning import Cleaned, Cleaner
+from flows.ingest.rows.collecting import Collector
+from flows.ingest.values.date_order import DateVotes
+from flows.lake.receipt import Receipt
+from schemas.feeds import FEEDS
+
+# One thread writes the Parquet; more workers than this would only wait for it.
+WORKERS = min(os.cpu_count() or 1, 4)
+_PROGRESS_FROM_BYTES = 50_000_000
+# With no share set, reading stops at this many bad rows if they are nine in ten.
+_HOPELESS_BAD_ROWS = 200_000
+_MOST_DESCRIBED = 10
+
+
+class _MonthFirstError(Exception):
+    """The dates turn out to have their month first, so the file must be read again."""
+
+
+def read_file(job: ReadJob) -> Receipt:
+    """Writes the file's rows into `job.folder`. A bad file is a refusal; a failure to write raises."""
+    try:
+        return _Reading(job, month_first=False).run()
+    except _MonthFirstError:
+        for path in job.folder.iterdir():
+            path.unlink()
+        return _Reading(job, month_first=True).run()
+
+
+class _Reading:
+    def __init__(self, job: ReadJob, month_first: bool) -> None:
+        self._job, self._source = job, source_for(job.settings, job.feed, job.name)
+        self._month_first = month_first or self._source.date_order == "month_first"
+        self._votes = DateVotes()
+        self._collector = Collector(job.folder, FEEDS[job.feed], self._source.stuck_readings)
+        self._described: list[str] = []
+
+    def run(self) -> Receipt:
+        refusal = None
+        with self._collector as collector:
+            try:
+                self._read_file()
+                if not self._source.date_order:
+                    self._votes.confirm(self._month_first)
+                collector.finish()
+                self._refuse_empty_register()
+            except RefusalError as error:
+                refusal = str(error)
+                collector.write_rejected()
+        collector.summary.save(self._job.folder)
+        collector.receipt.read_as = self._describe()
+        return refuse(self._job, collector.receipt, refusal) if refusal else collector.receipt
+
+    def _read_file(self) -> None:
+        with reading_input():
+            size, file = self._job.path.stat().st_size, self._job.path.open("rb")
+        opener = Opener(file, self._source, partial(is_known_header, self._source))
+        self._collector.summary.left_out = opener.left_out
+        with file, closing(opener.grids()) as grids, _reporting(self._job.name, file, size) as report:
+            for grid in grids:
+                try:
+                    self._read_grid(grid, find_heading(grid, self._source), report)
+                except RefusalError as error:
+                    if not (grid.optional and isinstance(error, NoTableError)):
+                        raise RefusalError(f"{grid.prefix}{error}") from None
+                    opener.left_out.append(f"{grid.prefix}{error}")
+                if self._is_hopeless():
+                    break
+        if not self._described:
+            raise RefusalError("; ".join(opener.left_out[:3]) or "the file is empty")
+
+    def _read_grid(self, grid: Grid, heading: Heading, report: Callable[[], None]) -> None:
+        cleaner = Cleaner(grid, heading, self._job.settings.timezone, self._month_first)
+        self._collector.receipt.n_skipped += len(heading.titles)
+        try:
+            with closing(_cleaned(grid.blocks(heading.request), cleaner)) as blocks:
+                for block in blocks:
+                    self._votes.add(block.votes)
+                    if self._votes.favour_month and not (self._month_first or self._source.date_order):
+                        raise _MonthFirstError
+                    self._collector.add(block, grid.prefix)
+                    report()
+                    if self._is_hopeless():
+                        break
+        finally:
+            self._described.append("; ".join([grid.prefix + grid.describe(), *heading.describe()]))
+
+    def _is_hopeless(self) -> bool:
+        n_bad = self._collector.receipt.n_rejected
+        return self._source.max_bad_share is None and n_bad > max(
+            _HOPELESS_BAD_ROWS, 9 * self._collector.n_taken
+        )
+
+    def _refuse_empty_register(self) -> None:
+        receipt = self._collector.receipt
+        if FEEDS[self._job.feed].is_register and not (receipt.n_rows or receipt.n_rejected):
+            raise RefusalError(
+                "the register has a header and no rows; loading it would remove all its assets"
+            )
+
+    def _describe(self) -> str:
+        parts = self._described[:_MOST_DESCRIBED]
+        if more := len(self._described) - len(parts):
+            parts.append(f"and {more} more sheets or members")
+        if self._votes.day_first or self._votes.month_first or self._votes.presumed or self._votes.doubt:
+            parts.append(f"dates have the {'month' if self._month_first else 'day'} first")
+        if self._described:
+            parts += [f"left out: {part}" for part in self._collector.summary.left_out[:_MOST_DESCRIBED]]
+        return "; ".join(parts)
+
+
+def _cleaned(blocks: Iterator[Callable[[], Block]], cleaner: Cleaner) -> Generator[Cleaned, None, None]:
+    """Cleans a few blocks at a time on other threads, and gives them in order."""
+    pending: deque[Future[Cleaned]] = deque()
+    with ThreadPoolExecutor(WORKERS) as pool:
+        while True:
+            with reading_input():
+                make = next(blocks, None)
+            if make is None:
+                break
+            pending.append(pool.submit(lambda make: cleaner.clean(make()), make))
+            if len(pending) > WORKERS + 1:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
+
+@contextmanager
+def _reporting(name: str, file: IO[bytes], size: int) -> Iterator[Callable[[], None]]:
+    """Yields a call that shows how far a long file has been read."""
+    shown = progress(f"Reading {name}", size) if size >= _PROGRESS_FROM_BYTES else nullcontext(lambda _: None)
+    with shown as advance:
+        done = 0
+
+        def report() -> None:
+            nonlocal done
+            before, done = done, max(done, file.tell())
+            advance(done - before)
+
+        yield report

@@ -1,0 +1,1 @@
+"""Turns blocks of cells into clean and rejected rows, and writes them."""

@@ -1,0 +1,154 @@
+"""Sorts the rows of a block into clean, bad and empty."""
+
+from dataclasses import dataclass, field
+from functools import reduce
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from flows.ingest.formats.grid import BadRow, Block, Grid
+from flows.ingest.header.finding import Heading
+from flows.ingest.header.furniture import Furniture
+from flows.ingest.header.mapping import Field
+from flows.ingest.quality.summary import Spread, spreads
+from flows.ingest.rows.converting import Converter
+from flows.ingest.rows.rulebook import broken_rules
+from flows.ingest.values.date_order import DateVotes
+from flows.ingest.values.shapes import Parsed
+from flows.ingest.values.texts import comparable, relabelled, rows_where
+from flows.lake.parts import LABELS
+from schemas.arrow import ARROW_TYPES
+from schemas.declare import Column
+from schemas.rules import reading_columns, row_rules
+
+_LONGEST_TEXT = 2_000
+
+
+@dataclass
+class Cleaned:
+    clean: list[pa.Table] = field(default_factory=list)
+    bad: list[BadRow] = field(default_factory=list)
+    # The typed rows before any was rejected.
+    parsed: list[pa.Table] = field(default_factory=list)
+    spreads: list[dict[str, Spread]] = field(default_factory=list)
+    votes: DateVotes = field(default_factory=DateVotes)
+    n_skipped: int = 0
+
+
+class Cleaner:
+    """Shared by the threads that clean one grid."""
+
+    def __init__(self, grid: Grid, heading: Heading, timezone: str, month_first: bool) -> None:
+        self._grid, self._heading, self._timezone, self._month_first = grid, heading, timezone, month_first
+        self._mapping, self._feed = heading.mapping, heading.mapping.feed
+        self._rules, self._readings = row_rules(self._feed), reading_columns(self._feed)
+        self._furniture = Furniture(heading, grid.separator)
+
+    def clean(self, whole: Block) -> Cleaned:
+        block = self._wanted(whole)
+        converter = Converter(block, self._grid, self._heading, self._timezone, self._month_first)
+        shared = {each: converter.convert(each) for each in self._mapping.fields.values()}
+        result = Cleaned(votes=converter.votes)
+        result.bad = [row for row in whole.ragged if not self._furniture.holds(row.line, row.text)]
+        n_used, used = len(result.bad), np.zeros(len(block.lines), bool)
+        for wire, own in (self._mapping.channels or {None: {}}).items():  # type: ignore[dict-item]
+            parsed = shared | {each: converter.convert(each) for each in own.values()}
+            used |= self._sort(block, converter, parsed, wire, result)
+        if len(result.clean) > 1:
+            result.clean = [pa.concat_tables(result.clean).unify_dictionaries().sort_by("source_line")]
+        # A fault that two wires share is one bad row.
+        result.bad = sorted({row._replace(text=row.text[:_LONGEST_TEXT]) for row in result.bad})
+        result.n_skipped = len(whole.lines) + len(whole.ragged) - n_used - int(used.sum())
+        return result
+
+    def _wanted(self, block: Block) -> Block:
+        """The rows that pass the filters of the settings."""
+        if not self._mapping.filters:
+            return block
+        keep = np.ones(len(block.lines), bool)
+        for position, values, wanted in self._mapping.filters:
+            labels = relabelled(block.columns[position], comparable)
+            listed = labels.is_null().to_numpy(zero_copy_only=False) & ("" in values)
+            listed[rows_where(labels, values.__contains__)] = True
+            keep &= listed == wanted
+        kept = np.flatnonzero(keep)
+        columns = {position: cells.take(kept) for position, cells in block.columns.items()}
+        return Block(block.lines[kept], columns, lambda rows: block.texts(kept[rows]))
+
+    def _sort(
+        self,
+        block: Block,
+        converter: Converter,
+        parsed: dict[Field, Parsed],
+        wire: int | None,
+        result: Cleaned,
+    ) -> np.ndarray:
+        """Adds one wire's rows to the result, and gives which lines held data."""
+        rows, has_data = self._table(block, parsed, wire), self._has_data(block, parsed)
+        # For each bad row, an index into `reasons`; a cell that cannot be read comes before any rule.
+        reasons: list[tuple[Field | None, str, str]] = [(None, rule.name, rule.cause) for rule in self._rules]
+        why = np.full(len(rows), -1, np.int16)
+        broken, rule_index = broken_rules(self._feed.name, rows, block.lines)
+        why[broken] = rule_index
+        for each, column in reversed(parsed.items()):
+            for fault in column.faults:
+                why[fault.rows] = len(reasons)
+                reasons.append((each, f"{each.column.name}_{fault.rule}", fault.problem))
+        bad = np.flatnonzero((why >= 0) & has_data)
+        for row, line, text in zip(bad.tolist(), block.lines[bad].tolist(), block.texts(bad), strict=True):
+            if self._furniture.holds(line, text):
+                has_data[row] = False
+                continue
+            at_fault, rule, cause = reasons[why[row]]
+            result.bad.append(
+                BadRow(line, text, rule, f"{converter.cell(at_fault, row)} {cause}" if at_fault else cause)
+            )
+        data = _only(rows, has_data)
+        result.spreads.append(spreads(self._feed, data))
+        if not self._feed.bulk:
+            result.parsed.append(data)
+        if not self._feed.bulk and (self._feed.is_register or self._feed.id_column):
+            # A row may yet be rejected for a later one with its key.
+            rows = rows.append_column("text", pa.array(block.texts(np.arange(len(rows))), pa.string()))
+        result.clean.append(data if self._feed.bulk and not len(bad) else _only(rows, has_data & (why < 0)))
+        return has_data
+
+    def _has_data(self, block: Block, parsed: dict[Field, Parsed]) -> np.ndarray:
+        """A bulk feed's row with no reading, not even a garbled one, is a gap."""
+        if not self._readings:
+            return np.ones(len(block.lines), bool)
+        readings = [
+            column for each, column in parsed.items() if each.column.name in self._readings and each.parts
+        ]
+        if not readings or any(column.values.null_count == 0 for column in readings):
+            return np.ones(len(block.lines), bool)
+        filled = reduce(pc.or_, (column.values.is_valid() for column in readings)).to_numpy(
+            zero_copy_only=False
+        )
+        for column in readings:
+            for fault in column.faults:
+                filled[fault.rows] = True
+        return filled
+
+    def _table(self, block: Block, parsed: dict[Field, Parsed], wire: int | None) -> pa.Table:
+        given, n_rows = {each.column.name: column.values for each, column in parsed.items()}, len(block.lines)
+        if wire:
+            given["wire"] = pa.repeat(wire, n_rows)
+        columns = {
+            column.name: _filled(column, given.get(column.name), n_rows) for column in self._feed.columns
+        }
+        return pa.table(columns | {"source_line": block.lines})
+
+
+def _filled(column: Column, values: pa.Array | None, n_rows: int) -> pa.Array:
+    arrow_type = ARROW_TYPES[column.kind]
+    if column.default is None:
+        return pa.nulls(n_rows, LABELS if column.kind == "text" else arrow_type) if values is None else values
+    default = pa.scalar(column.default, arrow_type)
+    values = pa.repeat(default, n_rows) if values is None else values.cast(arrow_type).fill_null(default)
+    return values.dictionary_encode() if column.kind == "text" else values
+
+
+def _only(rows: pa.Table, keep: np.ndarray) -> pa.Table:
+    return rows if keep.all() else rows.filter(keep)

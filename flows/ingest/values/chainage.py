@@ -1,0 +1,65 @@
+"""Chainage written in parts: 12+345,5, or км 12 пк 3+45, or ПК 123+45."""
+
+import re
+
+import numpy as np
+
+from flows.ingest.values.shapes import LONGEST_SHAPE, Fault, Shape, UnsettledError
+from schemas.settings.reading import Source
+
+_KM, _PICKET, _M = r"(?:km|км)\.?", r"(?:pk|пк|hm|picket|пікет|пикет)\.?", r"(?:m|м)\.?"
+_WHOLE_KM = rf"(?:{_KM})?\s*(?P<minus>[-−])?(?P<km>9{{1,6}}|9{{1,3}}[\s,.]999)"
+_METRES = rf"(?P<metres>9{{1,6}}(?:[.,](?P<decimals>9{{0,12}}))?)\s*(?:{_M})?"
+_PLUS = rf"(?:\s*[+\s]\s*{_METRES})?"
+_FORMS = [
+    re.compile(rf"\s*{form}\s*", re.IGNORECASE)
+    for form in (
+        rf"{_WHOLE_KM}\s*(?:\+|{_KM}\s*\+?)\s*{_METRES}",
+        rf"{_WHOLE_KM}\s*(?:{_KM})?[\s,+]*{_PICKET}\s*(?P<picket>99?){_PLUS}",
+        rf"{_WHOLE_KM}\s*(?:{_KM})?[\s,+]+(?P<picket>99?)\s*{_PICKET}{_PLUS}",
+        rf"{_WHOLE_KM}\s*{_KM}(?P<picket>99?)\s*{_PICKET}{_PLUS}",
+        rf"{_PICKET}\s*(?P<pickets>9{{1,6}}){_PLUS}",
+    )
+]
+# Where a clamped reading lands: the last centimetre of its kilometre.
+_END_OF_KM_M = 999.99
+_LONG = (
+    "runs past the end of its kilometre; for a long kilometre set long_kilometres = "
+    '"clamp" to keep such rows at its end, or "carry" to add the metres on'
+)
+
+
+def parse_chainage(shape: Shape, source: Source) -> tuple[np.ndarray, list[Fault]] | None:
+    """Kilometres for the rows of a shape, or None if it is not chainage in parts."""
+    forms = _FORMS if len(shape.pattern) <= LONGEST_SHAPE else []
+    match = next(filter(None, (form.fullmatch(shape.pattern) for form in forms)), None)
+    if match is None or re.search("[.,]", match.groupdict().get("km") or ""):
+        return None
+    parts = match.groupdict()
+    metres = shape.decimal(match.span("metres"), len(parts["decimals"] or ""))
+    if "pickets" in parts:
+        km, picket = np.divmod(shape.integer(match.span("pickets")), 10)
+        metres = metres + 100 * picket
+    else:
+        km = shape.integer(match.span("km"))
+    if "picket" in parts:
+        metres = metres + 100 * _pickets_passed(shape, shape.integer(match.span("picket")), source)
+        km = km - (source.pickets == "ordinal")
+    long = metres >= 1000
+    if source.long_kilometres == "clamp":
+        metres = np.where(long, _END_OF_KM_M, metres)
+    faults = [Fault(shape.rows[long], "long_kilometre", _LONG)] if source.long_kilometres == "reject" else []
+    return (km + metres / 1000) * (-1 if parts.get("minus") else 1), faults
+
+
+def _pickets_passed(shape: Shape, picket: np.ndarray, source: Source) -> np.ndarray:
+    """A picket that the chosen numbering does not have puts every other row in doubt."""
+    from_zero = source.pickets == "from_0"
+    stray = picket == (10 if from_zero else 0)
+    if stray.any() and not (from_zero and "pickets" in source.model_fields_set):
+        advice = (
+            '"from_1" if km 12 picket 1 begins at 12.0, or "ordinal" if at 11.0' if from_zero else '"from_0"'
+        )
+        problem = f"has a picket that numbering {source.pickets} lacks; set pickets = {advice}"
+        raise UnsettledError(int(shape.rows[stray][0]), problem)
+    return picket if from_zero else picket - 1

@@ -1,0 +1,78 @@
+"""Text columns. Each distinct value is dealt with once."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from flows.ingest.formats.grid import cell_text
+from flows.ingest.values.shapes import BLANKS, Fault, Parsed
+from schemas.declare import Column
+from schemas.synonyms import TRUTH, fold, value_names
+
+# How exports keep Excel from dropping the zeros of 007.
+_AS_FORMULA = re.compile(r'="([^"]*)"')
+_GARBLED = "has bytes that are not in the file's encoding; save the file as UTF-8, or set encoding"
+
+
+def tidy(text: str) -> str:
+    text = text.strip(BLANKS).strip()
+    if kept := _AS_FORMULA.fullmatch(text):
+        text = kept[1]
+    return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\xa0", " "))
+
+
+def comparable(text: str) -> str:
+    """For matching the words of the settings, where "-" and "?" must stay apart."""
+    return " ".join(tidy(text).casefold().split())
+
+
+def as_labels(cells: pa.Array) -> pa.DictionaryArray:
+    if pa.types.is_dictionary(cells.type):
+        return cells
+    if pa.types.is_floating(cells.type):
+        # A column of ids with gaps becomes floats on its way through pandas.
+        cells = pa.array([None if value != value else cell_text(value) for value in cells.to_pylist()])
+    return cells.cast(pa.string()).dictionary_encode()
+
+
+def relabelled(cells: pa.Array, change: Callable[[str], str]) -> pa.DictionaryArray:
+    """Each text changed; an empty result is NULL."""
+    labels = as_labels(cells)
+    before = labels.dictionary.to_pylist()
+    after = [change(text) or None for text in before]
+    if after == before:
+        return labels
+    recoded = pa.array(after, pa.string()).dictionary_encode()
+    return pa.DictionaryArray.from_arrays(
+        recoded.indices.take(labels.indices), recoded.dictionary, safe=False
+    )
+
+
+def rows_where(labels: pa.DictionaryArray, test: Callable[[str], bool]) -> np.ndarray:
+    found = pa.array(
+        [code for code, text in enumerate(labels.dictionary.to_pylist()) if test(text)], pa.int32()
+    )
+    return np.flatnonzero(pc.is_in(labels.indices, found)) if len(found) else np.empty(0, np.intp)
+
+
+def parse_texts(cells: pa.Array, column: Column) -> Parsed:
+    words = value_names(column)
+    labels = relabelled(cells, (lambda text: words.get(fold(text), tidy(text))) if words else tidy)
+    faults = [Fault(rows_where(labels, lambda text: "\ufffd" in text), "garbled", _GARBLED)]
+    if words:
+        problem = (
+            f"is not one of {', '.join(column.choices)}; values.{column.name} in [[sources]] maps other words"
+        )
+        faults.append(Fault(rows_where(labels, lambda text: text not in column.choices), "unknown", problem))
+    return Parsed(labels, faults)
+
+
+def parse_truths(cells: pa.Array) -> Parsed:
+    labels = relabelled(cells, fold)
+    truths = pa.array([TRUTH.get(word) for word in labels.dictionary.to_pylist()], pa.bool_())
+    unknown = rows_where(labels, lambda word: word not in TRUTH)
+    return Parsed(truths.take(labels.indices), [Fault(unknown, "unreadable", "is neither yes nor no")])

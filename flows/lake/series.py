@@ -1,0 +1,56 @@
+"""Groups the rows of a bulk feed by series and day, cheaply when they already come grouped."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from schemas.declare import Feed
+
+_DAY_US = 86_400 * 10**6
+
+
+@dataclass(frozen=True)
+class SeriesDays:
+    # The rows in group order, or None if they are in it already. Within a group they keep their order.
+    order: np.ndarray | None
+    # Where each group begins in that order.
+    starts: np.ndarray
+
+    def arrange(self, values: np.ndarray) -> np.ndarray:
+        return values if self.order is None else values[self.order]
+
+    @property
+    def first_rows(self) -> np.ndarray:
+        return self.starts if self.order is None else self.order[self.starts]
+
+
+def series_days(rows: pa.Table, feed: Feed) -> SeriesDays:
+    keys = [_codes(rows[name]) for name in feed.series if rows[name].null_count < len(rows)]
+    keys = [key for key in keys if key.min() != key.max()]
+    times = rows[feed.time_column].to_numpy().view(np.int64)
+    if times.min() // _DAY_US != times.max() // _DAY_US:
+        keys.append(times // _DAY_US)
+    starts = _starts(keys)
+    if not keys or (len(starts) < len(rows) / 8 and _are_distinct([key[starts] for key in keys])):
+        return SeriesDays(None, starts)
+    # Narrow integers sort in linear time.
+    narrow = [(key - key.min()).astype(np.min_scalar_type(int(key.max()) - int(key.min()))) for key in keys]
+    order = np.lexsort(narrow)
+    return SeriesDays(order, _starts([key[order] for key in narrow]))
+
+
+def _codes(column: pa.ChunkedArray) -> np.ndarray:
+    values = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+    if not pa.types.is_integer(values.type):
+        values = values.dictionary_encode().indices
+    return (values.fill_null(-1) if values.null_count else values).to_numpy()
+
+
+def _starts(keys: list[np.ndarray]) -> np.ndarray:
+    changes = np.flatnonzero(np.any([key[1:] != key[:-1] for key in keys], axis=0)) + 1 if keys else []
+    return np.concatenate([[0], changes]).astype(np.intp)
+
+
+def _are_distinct(keys: list[np.ndarray]) -> bool:
+    return len(set(zip(*(key.tolist() for key in keys), strict=True))) == len(keys[0])

@@ -1,0 +1,65 @@
+"""What is expected of a file as a whole. Its rows are held to the feed's own declaration."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class FileExpectation:
+    """Holds when the figure observed in a file is at most its limit."""
+
+    name: str
+    meaning: str
+    refuses: bool = True
+
+
+READABLE = FileExpectation("readable", "The file can be read without a guess")
+RIGHT_QUANTITY = FileExpectation("right_unit", "Most values of each column are within its limits")
+TYPICAL_LEVEL = FileExpectation("typical_level", "The median of each measured column is plausible")
+FEW_BAD_ROWS = FileExpectation("few_bad_rows", "The share of bad rows is within the limit")
+LIVE_SENSOR = FileExpectation("sensor_not_stuck", "No long, dense run of readings has one identical value")
+ALL_PARTS_READ = FileExpectation("all_parts_read", "No sheet or archive member is left out", refuses=False)
+SOME_ROWS = FileExpectation("has_rows", "A file with rows gives at least one", refuses=False)
+FILE_EXPECTATIONS = (
+    READABLE,
+    RIGHT_QUANTITY,
+    TYPICAL_LEVEL,
+    FEW_BAD_ROWS,
+    LIVE_SENSOR,
+    ALL_PARTS_READ,
+    SOME_ROWS,
+)
+
+DEFAULT_BAD_SHARE = 0.2
+# Unless a share is set, this many bad rows pass while they are at most half of the file.
+FORGIVEN_ROWS = 2
+
+
+@dataclass(frozen=True)
+class Mistake:
+    """Another quantity that is given for a column, and the range of medians that betrays it."""
+
+    low: float
+    high: float
+    looks_like: str
+
+
+# Medians outside the column's limits.
+MISTAKES = {
+    "height_mm": (
+        Mistake(3500, 8000, "the height above the rail, not the wire's residual height"),
+        Mistake(350, 800, "the height above the rail in cm, not the wire's residual height"),
+    ),
+}
+# Medians within the limits, which no row rule catches. A few rows may really be so extreme.
+IMPLAUSIBLE = {
+    "worn_area_mm2": Mistake(65, 150, "the area that is left, not the area worn away"),
+    "ambient_c": Mistake(55, 70, 'degrees Fahrenheit; if so, set units.ambient_c = "°F" in [[sources]]'),
+}
+FEWEST_FOR_MEDIAN = 50
+
+# A stuck run is dense, and was taken on the move.
+STUCK_WIDEST_PITCH_M = 5
+STUCK_SHORTEST_M = 20
+# It is also this many times as long as the gauge's usual run: a coarse gauge repeats itself.
+STUCK_OVER_USUAL_RUN = 50
+STUCK_FEWEST_USUAL_RUNS = 10

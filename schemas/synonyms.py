@@ -1,0 +1,187 @@
+"""Other names for columns and values, in English, Ukrainian, Russian and Polish.
+
+Case, accents, spaces and punctuation do not matter. Where a file has two names of one column, the
+earlier in the list wins. A column's own name, with or without its unit, needs no entry.
+"""
+
+import unicodedata
+from functools import lru_cache
+
+from schemas.declare import Column, Feed
+from schemas.units import conversion
+
+_WHEN = (
+    "timestamp, date time, date and time, дата і час, дата та час, дата й час, дата час, дата и время, "
+    "дата время, data i godzina, data i czas, date, дата, data, time, час, время, czas"
+)
+_ID = "id, код, номер, ідентифікатор, идентификатор, identyfikator, numer"
+_TYPE = "type, тип, typ"
+
+_HEADERS = {
+    "measured_at": "measured on, measured, measurement date, survey date, test date, дата вимірювання, "
+    "дата вимірювань, дата виміру, дата заміру, час вимірювання, дата випробування, дата измерения, "
+    f"дата измерений, дата замера, время измерения, дата испытания, data pomiaru, data badania, {_WHEN}",
+    "track": "track id, track no, колія, номер колії, № колії, путь, номер пути, № пути, tor, nr toru, "
+    "numer toru",
+    "line": "line id, line name, лінія, напрямок, линия, направление, linia, nr linii, numer linii",
+    "km": "chainage, kilometre, kilometer, км, кілометр, кілометраж, километр, километраж, kilometr, "
+    "kilometraż, "
+    "пікетаж, пикетаж, pikietaż, ордината, координата",
+    "section_id": "section, анкерна ділянка, ділянка, номер ділянки, код ділянки, секція, анкерный участок, "
+    "участок, номер участка, код участка, секция, odcinek, nr odcinka, id odcinka, sekcja",
+    "height_mm": "residual height, remaining height, residual thickness, залишкова висота, "
+    "залишкова висота проводу, остаточная высота, остаточная высота провода, wysokość resztkowa, "
+    "wysokość pozostała, pozostała wysokość, висота перерізу, высота сечения, wire height, висота проводу, "
+    "высота провода, wysokość przewodu, wysokość drutu, height, висота, высота, wysokość, thickness, "
+    "товщина, "
+    "толщина, grubość",
+    "worn_area_mm2": "wear area, площа зносу, площа зношення, зношена площа, площадь износа, "
+    "изношенная площадь, pole zużycia, powierzchnia zużycia, ubytek przekroju, wear, знос, износ, zużycie",
+    "width_mm": "worn width, wear width, ширина площадки, ширина зносу, ширина площадки зносу, "
+    "ширина износа, "
+    "ширина площадки износа, szerokość zużycia, szerokość wytarcia, width, ширина, szerokość",
+    "wire": "wire no, channel, номер проводу, № проводу, номер провода, № провода, канал, nr przewodu, kanał",
+    "wear.wire": "провід, дріт, провод, przewód, drut",
+    "start_km": "from km, km from, km start, початок км, км початку, початковий км, від км, км від, "
+    "начало км, "
+    "км начала, начальный км, от км, км от, km początkowy, km początku, od km, km od, from, початок, начало, "
+    "początek, від, от, od",
+    "end_km": "to km, km to, km end, кінець км, км кінця, кінцевий км, до км, км до, конец км, км конца, "
+    "конечный км, km końcowy, km końca, do km, km do",
+    "sections.end_km": "end, to, кінець, конец, koniec, до, do",
+    "sections.section_id": _ID,
+    "wire_profile": "wire type, profile, марка проводу, тип проводу, марка дроту, профіль, профіль проводу, "
+    f"марка провода, тип провода, профиль, typ przewodu, typ drutu, profil, марка, {_TYPE}",
+    "installed_on": "installed, installed at, installation date, install date, дата монтажу, "
+    "дата встановлення, "
+    "встановлено, дата монтажа, дата установки, установлен, data montażu, data instalacji, data zabudowy",
+    "team": "crew, бригада, команда, підрозділ, подразделение, zespół, brygada",
+    "asset_id": "asset, об'єкт, код об'єкта, объект, код объекта, obiekt, id obiektu, section id, "
+    "equipment id, "
+    "pool id, pantograph id, contactor id, обладнання, оборудование, urządzenie, ділянка, участок, odcinek",
+    "occurred_at": "occurred, occurred on, event date, дата події, дата відмови, дата события, дата отказа, "
+    f"data zdarzenia, data awarii, {_WHEN}",
+    "event": "event type, подія, тип події, вид події, событие, тип события, вид события, zdarzenie, "
+    f"rodzaj zdarzenia, typ zdarzenia, {_TYPE}",
+    "restored_at": "restored, restored on, відновлено, дата відновлення, час відновлення, восстановлено, "
+    "дата восстановления, время восстановления, data przywrócenia, data usunięcia",
+    "events.km": "start km, from km",
+    "component": "element, part, елемент, вузол, компонент, элемент, узел, podzespół, komponent",
+    "quantity": "qty, count, кількість, к-сть, количество, кол-во, ilość, liczba",
+    "event_id": "record id, номер запису, номер події, номер записи, номер события, nr zdarzenia",
+    "notes": "note, comment, comments, remarks, description, примітка, примітки, коментар, опис, примечание, "
+    "примечания, комментарий, описание, uwagi, komentarz, opis",
+    "pool_id": f"pool, пул, група, группа, pula, grupa, {_ID}",
+    "relay_type": f"тип реле, typ przekaźnika, реле, przekaźnik, {_TYPE}",
+    "in_service": "в експлуатації, у роботі, в роботі, в эксплуатации, в работе, w eksploatacji",
+    "in_stock": "stock, spares, на складі, у запасі, в запасі, запас, на складе, в запасе, w magazynie, "
+    "na stanie, zapas",
+    "depot": "депо, lokomotywownia, zajezdnia",
+    "family": "сімейство, родина, семейство, rodzina",
+    "mtbf_h": "напрацювання на відмову, наробіток на відмову, наработка на отказ, "
+    "średni czas między awariami",
+    "lead_time_h": "час постачання, термін постачання, время поставки, срок поставки, czas dostawy",
+    "observed_since": "початок спостереження, начало наблюдения, początek obserwacji",
+    "equipment_id": "equipment, обладнання, код обладнання, оборудование, код оборудования, urządzenie, "
+    "id urządzenia, transformer, трансформатор, transformator, asset id, об'єкт, объект, obiekt",
+    "equipment.equipment_id": _ID,
+    "kind": f"вид, вид обладнання, тип обладнання, вид оборудования, тип оборудования, rodzaj, {_TYPE}",
+    "commissioned_on": "commissioned, commissioning date, дата введення, дата введення в експлуатацію, "
+    "введено в експлуатацію, дата ввода, дата ввода в эксплуатацию, data uruchomienia, "
+    "data oddania do eksploatacji",
+    "normative_life_years": "service life, нормативний термін служби, нормативний строк служби, "
+    "нормативний ресурс, термін служби, нормативный срок службы, нормативный ресурс, срок службы, "
+    "trwałość normatywna, okres eksploatacji",
+    "substation": "підстанція, тягова підстанція, подстанция, тяговая подстанция, podstacja",
+    "parameter": "параметр, показник, показатель, parametr",
+    "value": "measured value, виміряне значення, значення, измеренное значение, значение, wartość",
+    "initial_value": "initial, початкове значення, начальное значение, wartość początkowa",
+    "limit_value": "limit, граничне значення, предельное значение, wartość graniczna",
+    "regime": "режим, tryb, reżim",
+    "years": "років, роки, тривалість, лет, годы, длительность, lata",
+    "factor": "фактор, чинник, czynnik",
+    "ratio": "відношення, кратність, отношение, кратность, stosunek",
+    "hot_spot_c": "найбільш нагріта точка, температура ннт, ннт, наиболее нагретая точка, najgorętszy punkt",
+    "load_factor": "коефіцієнт навантаження, коефіцієнт завантаження, коэффициент нагрузки, "
+    "коэффициент загрузки, współczynnik obciążenia, load, навантаження, нагрузка, obciążenie",
+    "ambient_c": "ambient temperature, температура повітря, температура довкілля, температура воздуха, "
+    "температура окружающей среды, temperatura otoczenia",
+    "top_oil_c": "top oil temperature, температура масла, температура оливи, temperatura oleju",
+    "contactor_id": f"contactor, контактор, номер контактора, stycznik, nr stycznika, {_ID}",
+    "contactor_type": f"тип контактора, typ stycznika, {_TYPE}",
+    "pull_force_n": "тягове зусилля, сила тяги, тяговое усилие, siła przyciągania",
+    "counter_force_n": "протидійне зусилля, сила протидії, противодействующее усилие, siła przeciwdziałająca",
+    "pickup_voltage_v": "напруга спрацювання, напруга спрацьовування, напряжение срабатывания, "
+    "napięcie zadziałania",
+    "pantograph_id": f"pantograph, струмоприймач, токоприемник, пантограф, pantograf, odbierak, {_ID}",
+    "design": f"конструкція, конструкция, konstrukcja, model, модель, {_TYPE}",
+    "vehicle": "locomotive, локомотив, електровоз, электровоз, pojazd, lokomotywa",
+    "hours_per_day": "годин на добу, часов в сутки, godzin na dobę, godziny dziennie",
+}
+_VALUES = {
+    "failure": "fault, failed, breakdown, відмова, пошкодження, несправність, обрив, отказ, повреждение, "
+    "неисправность, обрыв, awaria, usterka, uszkodzenie",
+    "repair": "repaired, ремонт, naprawa, remont",
+    "replacement": "replaced, replace, renewal, заміна, замена, wymiana",
+    "insert": "splice, вставка, wstawka",
+}
+
+
+@lru_cache(maxsize=8192)
+def fold(text: str) -> str:
+    """Text reduced to its letters and digits. The Ukrainian і is often typed as a Latin i."""
+    letters = unicodedata.normalize("NFKD", text).casefold().replace("ł", "l").replace("і", "i")
+    return "".join(char for char in letters if char.isalnum() and char != "ʼ")
+
+
+def _folded(names: str) -> list[str]:
+    return [fold(name) for name in names.split(",") if name.strip()]
+
+
+# These may be a depth, a share or an area, so they count only with a unit of area.
+NEED_A_UNIT = _folded("wear, знос, износ, zużycie")
+TIME_OF_DAY = _folded("time, час, время, czas, godzina")
+PICKET = _folded("picket, pk, пк, пікет, пикет, pikieta, hm, hektometr")
+METRES = _folded("m, metre, metres, meter, meters, м, метр, метри, метры, metr")
+TOTALS = (
+    "total|totals|subtotal|grand total|sum|average|разом|всього|усього|підсумок|сума|середнє|"
+    "итого|итог|всего|сумма|среднее|razem|suma|ogółem|łącznie|średnia"
+)
+TRUTH = dict.fromkeys(_folded("true, yes, y, 1, так, да, tak"), True) | dict.fromkeys(
+    _folded("false, no, n, 0, ні, нет, nie"), False
+)
+# How each month's name begins.
+MONTHS = tuple(
+    tuple(_folded(names))
+    for names in (
+        "jan, січ, янв, sty",
+        "feb, лют, фев, lut",
+        "mar, бер, мар",
+        "apr, кві, апр, kwi",
+        "may, тра, мая, май, maj",
+        "jun, чер, июн, cze",
+        "jul, лип, июл, lip",
+        "aug, сер, авг, sie",
+        "sep, вер, сен, wrz",
+        "oct, жов, окт, paź",
+        "nov, лис, ноя, lis",
+        "dec, гру, дек, gru",
+    )
+)
+
+
+def header_names(feed: Feed, column: Column) -> list[str]:
+    """The folded headers that stand for a column, best first."""
+    stem, _, ending = column.name.rpartition("_")
+    listed = _folded(f"{_HEADERS.get(column.name, '')}, {_HEADERS.get(f'{feed.name}.{column.name}', '')}")
+    bare = [fold(stem)] if stem and conversion(ending, column) and column.name != "end_km" else []
+    return list(dict.fromkeys([fold(column.name), *listed, *bare]))
+
+
+def value_names(column: Column) -> dict[str, str]:
+    """Each folded word that stands for one of a column's choices."""
+    return {
+        word: choice
+        for choice in column.choices
+        for word in (fold(choice), *_folded(_VALUES.get(choice, "")))
+    }
