@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 FAILED, WORKING = 0, 1
-MOST_STEPS = 500_000
+MOST_STEPS = 100_000
 # Cases are taken in slices, so that a large diagram on a large fleet stays within this many floats.
 MOST_CELLS = 4_000_000
 

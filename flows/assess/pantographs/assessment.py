@@ -116,7 +116,7 @@ def _judge(fleet: Fleet, records: Records, n_compared: int, result: Assessment) 
         for_all.append(
             f"design {fleet.design.name} is too optimistic for its pantographs, with "
             f"{count(design['failures_logged'], 'failure')} logged "
-            f"against {design['failures_predicted']:.1f} predicted"
+            f"against {design['failures_predicted']:,.2f} predicted"
         )
         result.checks.append(_check("failures_match_design", for_all[0]))
     statuses, notes = [], []

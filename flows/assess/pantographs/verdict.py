@@ -98,9 +98,9 @@ def _failing(fleet: Fleet, unit: int, threshold: float, within_days: int) -> Gro
     since = fleet.as_of + timedelta(days=fleet.history.observed_day[unit])
     found = Text(
         f"it fails more often than its design explains: {logged:.0f} logged since {since} "
-        f"against {predicted:.2f} predicted",
+        f"against {predicted:.3g} predicted",
         f"відмов більше, ніж передбачає модель: {logged:.0f} у журналі від {since} "
-        f"за прогнозу {predicted:.2f}",
+        f"за прогнозу {predicted:.3g}",
     )
     action = Text(
         f"Find the cause, overhaul it, and log a repair of component '{top}'",

@@ -1,0 +1,197 @@
+from datetime import date
+from pathlib import Path
+from statistics import NormalDist
+
+import pytest
+
+from flows.demo.contactors import write_inbox
+from tests.railway import Railway
+
+DATA = Path(__file__).parents[2] / "data"
+HEADER = "contactor_id,contactor_type,measured_at,pull_force_n,counter_force_n,pickup_voltage_v\n"
+TESTS = """\
+A1,A,2025-12-01,60,20,30
+A1,A,2025-01-01,10,20,50
+A2,A,2025-12-01,1,21,30
+A2,A,2025-12-01,70,21,30
+A3,A,2025-12-01,80,25,35
+A3,A,2026-02-01,5,25,60
+007,single,2025-12-01,58.14,20.4,
+same1,same,2025-12-01,60.1,20.1,30
+same2,same,2025-12-01,60.1,20.1,30
+same3,same,2025-12-01,60.1,20.1,30
+weak,B,2025-12-20,56.999,20,30
+stuck,B,2025-12-01,0,20,
+slow,B,2025-12-01,70,20,35.5
+weak then voltage,B,2025-06-01,40,20,
+weak then voltage,B,2025-12-01,,,30
+slow then forces,B,2025-06-01,,,40
+slow then forces,B,2025-12-01,70,20,
+pull alone,B,2025-06-01,70,20,30
+pull alone,B,2025-12-01,15,,
+voltage only,B,2025-12-01,,,30
+blank,B,2025-12-01,,,
+old,B,2020-01-01,70,20,30
+replaced,C,2025-06-01,15,20,45
+half retested,C,2025-06-01,40,20,45
+half retested,C,2025-12-02,,,30
+badly repaired,C,2025-12-01,50,20,30
+failed,C,2025-06-01,70,20,30
+failed then passed,C,2025-12-02,70,20,30
+=1+1,КМ-110,2025-12-01,50,20,70
+"""
+LOG = """\
+asset_id,occurred_at,event
+replaced,2025-12-01,replacement
+half retested,2025-12-01,repair
+badly repaired,2025-12-01 14:00,repair
+failed,2025-12-01,failure
+failed then passed,2025-12-01,failure
+A1,2026-03-01,replacement
+"""
+
+
+@pytest.fixture(scope="module")
+def depot(tmp_path_factory):
+    railway = Railway(tmp_path_factory.mktemp("contactors"))
+    railway.settings("""
+        [contactors.types]
+        "км-110" = { required_voltage_v = 77, required_margin = 2.2 }
+        misspelt = { required_voltage_v = 17 }
+    """)
+    railway.drop("contactors", HEADER + TESTS)
+    railway.drop("contactors", (DATA / "papers/contactors/contactors.csv").read_bytes(), "paper.csv")
+    railway.drop("events", LOG)
+    railway.summary = railway.run().out
+    return railway
+
+
+def unit(railway, name):
+    return railway.one("FROM contactor_margins WHERE contactor_id = ?", name)
+
+
+def of_type(railway, name):
+    return railway.one("FROM contactor_reliability WHERE contactor_type = ?", name)
+
+
+def alerts(railway):
+    rows = railway.query("FROM alerts WHERE kind = 'contactor_margin' AND state <> 'resolved'")
+    return {row["asset_id"]: row for row in rows}
+
+
+def test_the_papers_model_and_bench_disagree(depot):
+    row = of_type(depot, "MK-310B")
+
+    assert (row["alpha"], row["p_sound"]) == pytest.approx((1.7454, 0.95954), abs=5e-5)
+    assert row["margin"] == pytest.approx(2.848, abs=5e-4)
+    assert row["bench_pass_share"] == 14 / 30
+    assert (row["bench_pass_low"], row["bench_pass_high"]) == pytest.approx((0.283, 0.657), abs=5e-4)
+    assert (row["model_bench_disagree"], row["status"]) == (True, "critical")
+    assert "(96.0% sound) and the bench (46.7%) disagree" in depot.summary
+
+
+def test_a_type_uses_each_units_latest_test_and_sample_variances(depot):
+    row, alpha = of_type(depot, "A"), (70 - 22) / (100 + 7) ** 0.5
+
+    assert (row["n_units"], row["pull_variance_n2"], row["counter_variance_n2"]) == pytest.approx((3, 100, 7))
+    assert (row["alpha"], row["p_sound"]) == pytest.approx((alpha, NormalDist().cdf(alpha)))
+    assert (row["bench_pass_share"], row["model_bench_disagree"], row["status"]) == (1, False, "ok")
+
+
+@pytest.mark.parametrize(("name", "cause"), [("single", "only one unit"), ("same", "do not vary")])
+def test_a_type_with_no_spread_has_no_reliability(depot, name, cause):
+    row = of_type(depot, name)
+
+    assert (row["alpha"], row["p_sound"], row["model_bench_disagree"]) == (None, None, None)
+    assert row["status"] == "no_data"
+    assert cause in row["note"]
+
+
+@pytest.mark.parametrize(
+    ("name", "status", "margin", "words"),
+    [
+        ("007", "ok", 2.85, "no pick-up voltage was measured"),
+        ("weak", "warning", 2.84995, "margin 2.849 on 2025-12-20 is below the required 2.85"),
+        ("stuck", "critical", 0, "cannot overcome the springs"),
+        ("slow", "critical", 3.5, "35.5 V on 2025-12-01 is above the limit of 35 V"),
+        ("weak then voltage", "warning", 2, "pull force is from the earlier test of 2025-06-01"),
+        ("slow then forces", "critical", 3.5, "40 V on 2025-06-01"),
+        ("pull alone", "critical", 0.75, "counter force is from the earlier test"),
+        ("voltage only", "no_data", None, "there is no margin"),
+        ("blank", "no_data", None, "there is no margin"),
+        ("old", "ok", 3.5, "more than 730 days ago"),
+        ("replaced", "watch", None, "not tested since its repair or replacement on 2025-12-01"),
+        ("half retested", "watch", None, "stale: pull force, counter force"),
+        ("badly repaired", "critical", 2.5, "after repair"),
+        ("failed", "warning", 3.5, "failed on 2025-12-01"),
+        ("failed then passed", "ok", 3.5, ""),
+        ("=1+1", "ok", 2.5, ""),
+    ],
+)
+def test_each_units_verdict(depot, name, status, margin, words):
+    row = unit(depot, name)
+
+    assert (row["status"], row["margin"]) == (status, pytest.approx(margin))
+    assert words in (row["note"] or "")
+
+
+def test_stale_tests_leave_the_types_figures(depot):
+    row = of_type(depot, "C")
+
+    assert (row["n_units"], row["n_with_forces"], row["n_bench_tested"], row["n_bench_passed"]) == (
+        5,
+        3,
+        4,
+        4,
+    )
+
+
+def test_statuses_and_alerts_agree(depot):
+    rows = depot.query("FROM contactor_margins WHERE status NOT IN ('ok', 'no_data')")
+    raised = alerts(depot)
+
+    assert {name: row["severity"] for name, row in raised.items()} == {
+        row["contactor_id"]: row["status"] for row in rows
+    }
+    assert (raised["weak"]["due_on"], raised["stuck"]["due_on"]) == (date(2026, 1, 19), date(2026, 1, 1))
+
+
+def test_a_setting_for_no_type_is_pointed_out(depot):
+    assert "contactors.types names 'misspelt'" in depot.summary
+    assert "км-110" not in depot.summary
+
+
+def test_explain_shows_sources_and_working(depot):
+    of_unit, of_its_type = depot.cli("explain", "A1").out, depot.cli("explain", "A").out
+
+    assert "60 N / 20 N = 3" in of_unit
+    assert "export.csv:2" in of_unit
+    assert "(70 - 22) / sqrt(100 + 7)" in of_its_type
+    assert "export.csv:5" in of_its_type
+    assert "no_data" in depot.cli("explain", "blank").out
+
+
+def test_an_alert_holds_until_a_clear_pass_or_a_repair(railway):
+    pulls_n = {"wobbles": (56, 57.4), "recovers": (40, 62), "repaired": (40, 57), "near": (57.4, 57.2)}
+    rows = [
+        f"{name},A,2025-{month}-01,{pull_n},20,\n"
+        for name, pulls in pulls_n.items()
+        for month, pull_n in zip((10, 12), pulls, strict=True)
+    ]
+    railway.drop("contactors", HEADER + "".join(rows) + "silent,A,2025-10-01,,,40\nsilent,A,2025-12-01,,,\n")
+    railway.drop("events", "asset_id,occurred_at,event\nrepaired,2025-11-30,repair\n")
+
+    railway.run("2025-10-02")
+    assert set(alerts(railway)) == {"wobbles", "recovers", "repaired", "silent"}
+    railway.run("2025-12-02")
+    assert set(alerts(railway)) == {"wobbles", "silent"}
+    assert [unit(railway, name)["status"] for name in pulls_n] == ["watch", "ok", "ok", "ok"]
+
+
+def test_the_demo_and_the_example_are_mostly_healthy(railway):
+    write_inbox(railway.root / "inbox", date(2026, 1, 1), seed=3)
+    railway.drop("contactors", (DATA / "contactors.csv").read_bytes())
+    railway.run()
+
+    assert set(alerts(railway)) == {"KM-007", "KM-019", "KB-011", "KM-028", "K-004"}
+    assert railway.query("FROM rejected_rows") == []
