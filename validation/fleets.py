@@ -71,6 +71,8 @@ class Bench:
     noise: float = 0.01
     variation: float = 0.04
     rate_spread: float = 0.25
+    batches: tuple[float, ...] = (1.0,)
+    """Factors on the rate, dealt to the units in turn and not told to the forecast."""
     size_spread: float = 0.0
     """Units differ by a factor on the value, rather than on the time."""
     drift: float = 0.0
@@ -88,6 +90,7 @@ class Bench:
         shape = (self.units, len(time) - 1)
         walk = np.cumsum(rng.normal(0, self.drift / np.sqrt(self.readings), shape), axis=1)
         mean_step = np.exp(self.rate_spread * rate + walk) / self.readings
+        mean_step *= np.resize(self.batches, (self.units, 1))
         steps = rng.gamma(mean_step / self.variation**2, self.variation**2)
         value = self.law(np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0))), trait)
         value = value * np.exp(self.size_spread * size)
@@ -110,6 +113,8 @@ BENCHES = {
     "straight, 5 readings a life": Bench(straight, readings=5),
     "straight, rounded to 5 %": Bench(straight, rounding=0.05),
     "straight, 4 % spikes": Bench(straight, spikes=0.04),
+    "straight, a fast batch": Bench(straight, variation=0.08, rate_spread=0.08, batches=(1.7, 1, 1)),
+    "power 0.6, three stresses": Bench(power(0.6), 24, 40, rate_spread=0.15, batches=(0.4, 1, 3)),
     "Paris crack": Bench(paris, noise=0.002, variation=0.02, rate_spread=0.1, drift=0.1),
     "Paris crack, 200 readings": Bench(paris, readings=200, noise=0.002, variation=0.02, rate_spread=0.1),
     "Paris crack, 6 units, from 0.9": Bench(paris, units=6, noise=0.004, start=0.9),

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from reliability.degradation import ages, learning, life, priors, units
+from reliability.degradation import ages, learning, life, priors, rates, units
+from reliability.degradation.calibration import calibrate
 from reliability.degradation.model import VARIATION, Model
 from reliability.degradation.readings import Readings, prepare, unit_index
 
 _BAND = ["p10", "p50", "p90"]
+_BLANKS = dict.fromkeys([*_BAND, "level", "rate"], np.nan) | {"faster": False, "rate_ratio": np.nan}
 
 
 @dataclass(frozen=True)
@@ -54,25 +56,14 @@ def analyse(readings: pd.DataFrame, limit: float | pd.Series, *, noise_sd: float
     if noise_sd is not None and not 0 <= noise_sd < np.inf:
         raise ValueError(f"noise_sd must be a number, 0 or more, not {noise_sd}")
     codes, index = unit_index(readings)
-    columns = {name: np.full(len(index), np.nan) for name in [*_BAND, "level", "rate", "rate_ratio"]}
-    faster, residuals = np.zeros(len(index), dtype=bool), np.full(len(readings), np.nan)
-    fleet = Fleet()
+    columns = {name: np.full(len(index), blank) for name, blank in _BLANKS.items()}
+    residuals, fleet = np.full(len(readings), np.nan), Fleet()
     if data := prepare(readings, codes, index, limit):
-        learned = _learn(data, noise_sd)
-        paths = ages.with_ages(data.paths, learned.model)
-        own, left_out = units.estimate(paths, learned.model)
-        ahead = life.outlook(paths, learned, own, data.limit, data.group)
-        level = data.origin + ahead.level * data.value_scale
-        rate = ahead.rate * data.value_scale / data.time_scale
-        found = [*ahead.time_left * data.time_scale, level, rate, own.rate_ratio]
+        found, left_out, fleet = _analyse(data, _learn(data, noise_sd))
         for column, values in zip(columns.values(), found, strict=True):
             column[data.position] = values
-        faster[data.position] = own.faster
         residuals[data.rows] = (left_out[data.reading] + data.departure) * data.value_scale
-        fleet = _describe(learned.model, ahead, data.value_scale)
-    table = pd.DataFrame(columns, index=index)
-    table.insert(table.columns.get_loc("rate_ratio"), "faster", faster)
-    return Analysis(table, residuals, fleet)
+    return Analysis(pd.DataFrame(columns, index=index), residuals, fleet)
 
 
 def _learn(data: Readings, noise_sd: float | None) -> learning.Learned:
@@ -82,13 +73,35 @@ def _learn(data: Readings, noise_sd: float | None) -> learning.Learned:
     return learning.learn(sample, straight.typical_rate, noise)
 
 
-def _describe(model: Model, ahead: life.Outlook, value_scale: float) -> Fleet:
+def _analyse(data: Readings, learned: learning.Learned) -> tuple[list[np.ndarray], np.ndarray, Fleet]:
+    """The columns of `Analysis.units` by path, the residuals by reading, and the fleet."""
+    model = learned.model
+    paths = ages.with_ages(data.paths, model)
+    own, residuals = units.estimate(paths, model)
+    prior = rates.fit_prior(own.evidence, data.group)
+    ahead = calibrate(paths, model, prior).apply(life.outlook(model, own, prior, data.limit))
+
+    age, latest = paths.time[paths.last], paths.value[paths.last]
+    band = np.where(latest >= data.limit, 0.0, life.time_left(learned, ahead, age, data.limit))
+    level = np.where(np.isnan(ahead.level), latest, ahead.level)
+    rate = ahead.rate * model.speed(age, level)[0] * data.value_scale / data.time_scale
+    found = [
+        *band * data.time_scale,
+        data.origin + level * data.value_scale,
+        rate,
+        own.faster,
+        own.rate_ratio,
+    ]
+    return found, residuals, _describe(model, prior, data.value_scale)
+
+
+def _describe(model: Model, prior: rates.RatePrior, value_scale: float) -> Fleet:
     levels = np.array([0.5, 1.0])
-    times = model.time_at(model.progress(levels) / ahead.usual_rate)[0]
+    times = model.time_at(model.progress(levels) / np.exp(np.median(prior.centre)))[0]
     halfway, at_limit = model.speed(times, levels)[0]
     return Fleet(
         curvature=float(at_limit / halfway),
         noise_sd=float(np.sqrt(model.noise_variance(levels)[0, 0]) * value_scale),
         variation=float(np.exp(model[VARIATION].item())),
-        rate_spread=ahead.rate_spread,
+        rate_spread=prior.spread,
     )

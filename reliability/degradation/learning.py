@@ -16,6 +16,7 @@ from reliability.degradation.model import (
     SPREADS,
     VALUE_KNOTS,
     Model,
+    derivative,
     nudged,
 )
 from reliability.degradation.paths import Paths
@@ -24,7 +25,6 @@ from reliability.dm import Floats
 # Some units are rougher than others: each has its own scale, which makes its surprises Student's t.
 ROUGHNESS_DOF = 10.0
 
-_NUDGE = 1e-5
 _MOST_PASSES = 30
 _LONGEST_STEP = 1.5
 # In squared standard errors.
@@ -32,6 +32,7 @@ _SETTLED = 0.3
 # In limits; what happens well past the limit says little about the way there.
 _FAR_PAST_LIMIT = 1.25
 _SAMPLE_READINGS = (2_000, 12_000)
+_LEAST_UNITS = 60
 
 
 @dataclass(frozen=True)
@@ -52,25 +53,20 @@ def sample(paths: Paths) -> Paths:
     far = paths.value > _FAR_PAST_LIMIT
     # Readings stop with the first of the final run of far ones; a lone spike stops nothing.
     count = np.minimum(paths.step[paths.peak(np.where(far, -1.0, paths.step))] + 2, paths.count)
-    count -= paths.value[paths.offsets[count - 1] + np.arange(len(count))] > VALUE_KNOTS[-1]
+    count -= paths.value[paths.at(count - 1)] > VALUE_KNOTS[-1]
     useful = np.flatnonzero(count > 1 + ~paths.age_known)
     dated = useful[paths.age_known[useful]]
     budget = np.clip(len(paths.time) // 25, *_SAMPLE_READINGS)
-    if count[dated].sum() >= budget:
+    if count[dated].sum() >= min(budget, count[useful].sum()) / 4:
         useful = dated
-    if count[useful].sum() > budget:
-        size = min(len(useful), max(60, budget * len(useful) // count[useful].sum()))
-        ranked = useful[np.lexsort((paths.time[paths.last[useful]], paths.value[paths.last[useful]]))]
-        useful = ranked[(2 * np.arange(size) + 1) * len(ranked) // (2 * size)]
-    chosen = np.zeros_like(count)
-    chosen[useful] = count[useful]
-    return paths.first(chosen)[0]
+    chosen = paths.spread_of(useful, max(_LEAST_UNITS, budget * len(useful) // max(count[useful].sum(), 1)))
+    return paths.take(chosen, count[chosen])[0]
 
 
 def learn(paths: Paths, typical_rate: float, noise: float | None) -> Learned:
     """`paths` come from `sample`, and may be empty. `noise` is a guess of the reading noise, in limits."""
     mean = priors.prior_mean(noise)
-    components = priors.components(noise is not None)
+    components = priors.components(noise is not None, ages_known=bool(paths.age_known.all()))
     if not len(paths.count):
         nothing = _Likelihood(0.0, np.zeros(N_PARAMETERS), np.zeros((N_PARAMETERS, N_PARAMETERS)))
         return Learned(Model(mean[None], typical_rate), _posterior(nothing, mean - mean, *components)[1])
@@ -116,25 +112,35 @@ def _tamed(step: Floats) -> Floats:
 
 
 def _likelihood(paths: Paths, parameters: Floats, typical_rate: float) -> _Likelihood:
-    system = kalman.straighten(paths, Model(nudged(parameters, _NUDGE), typical_rate))
+    system = kalman.straighten(paths, Model(nudged(parameters), typical_rate))
     _, track = kalman.run_filter(paths, system)
     # Back in value units, so that different warps can be compared.
     surprise = track.surprise / system.slope * paths.predicted
-    log_variance = np.log(track.variance / system.slope**2) * paths.predicted
-    misfit, log_volume = kalman.misfit(paths, track), paths.total(log_variance)
+    log_variance = np.log(track.variance / system.slope**2)
+    log_volume = paths.total(log_variance) - _log_vagueness(paths, system)
+    log_variance *= paths.predicted
+    misfit = kalman.misfit(paths, track)
     dof = ROUGHNESS_DOF + paths.spare
     log = -(log_volume + dof * np.log1p(misfit / ROUGHNESS_DOF)).sum(axis=1) / 2
 
     trust = (dof / (ROUGHNESS_DOF + misfit[0]))[paths.unit]
-    of_mean = _derivative(surprise) * np.sqrt(trust * np.exp(-log_variance[0]))
-    of_variance = _derivative(log_variance) * np.sqrt(dof / (dof + 2) / 2)[paths.unit]
-    of_scale = _derivative(log_volume) / np.sqrt(2 * (dof + 2))
+    of_mean = derivative(surprise) * np.sqrt(trust * np.exp(-log_variance[0]))
+    of_variance = derivative(log_variance) * np.sqrt(dof / (dof + 2) / 2)[paths.unit]
+    of_scale = derivative(paths.total(log_variance)) / np.sqrt(2 * (dof + 2))
     information = of_mean @ of_mean.T + of_variance @ of_variance.T - of_scale @ of_scale.T
-    return _Likelihood(float(log[0]), _derivative(log), information)
+    return _Likelihood(float(log[0]), derivative(log), information)
 
 
-def _derivative(by_candidate: Floats) -> Floats:
-    return (by_candidate[1:] - by_candidate[0]) / _NUDGE
+def _log_vagueness(paths: Paths, system: kalman.System) -> Floats:
+    """Log variance that the vague start gives a unit's last reading, and its first if it is undated.
+
+    Taking it out leaves the likelihood of the way between these. Given the first readings instead, whose
+    noise weighs heavily, the likelihood would lean towards paths that slow down.
+    """
+    span = paths.total(system.interval * (paths.age_known[paths.unit] | (paths.step > 0)))
+    at_last = kalman.VAGUE * (system.rough_rate * span / system.slope.take(paths.last, axis=1)) ** 2
+    at_first = kalman.VAGUE / system.slope[:, : len(paths.count)] ** 2
+    return np.log(at_last) + np.log(at_first) * ~paths.age_known
 
 
 def _posterior(

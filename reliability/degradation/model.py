@@ -24,6 +24,7 @@ N_PARAMETERS = VALUE_SLOPES.stop
 
 # In limits. Exact data must not drive the noise to zero.
 LEAST_NOISE = 1e-4
+_NUDGE = 1e-5
 
 # A warp is linear on each of these cells, which are even in the square root and so finest near 0.
 _CELLS = 128
@@ -113,6 +114,11 @@ class Model:
         return power * warped ** (power - 1) * slope / self.progress.with_slope(value)[1]
 
 
-def nudged(parameters: Floats, by: float) -> Floats:
+def nudged(parameters: Floats) -> Floats:
     """The parameters, followed by a copy for each of them with that one raised."""
-    return parameters + by * np.eye(N_PARAMETERS + 1, N_PARAMETERS, k=-1)
+    return parameters + _NUDGE * np.eye(N_PARAMETERS + 1, N_PARAMETERS, k=-1)
+
+
+def derivative(by_candidate: Floats) -> Floats:
+    """The derivative by each parameter, of something computed for the `nudged` candidates."""
+    return (by_candidate[1:] - by_candidate[0]) / _NUDGE

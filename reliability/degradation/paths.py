@@ -1,8 +1,7 @@
 """Readings of many units, laid out so that a filter can step through all the units at once."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,7 +56,7 @@ class Paths:
 
     @cached_property
     def last(self) -> Ints:
-        return self.offsets[self.count - 1] + np.arange(len(self.count))
+        return self.at(self.count - 1)
 
     @cached_property
     def spare(self) -> Ints:
@@ -68,6 +67,10 @@ class Paths:
     def predicted(self) -> Flags:
         """Whether a reading can be predicted from its unit's earlier ones."""
         return self.step > ~self.age_known[self.unit]
+
+    def at(self, step: Ints) -> Ints:
+        """Each unit's reading at its own `step`."""
+        return self.offsets[step] + np.arange(len(self.count))
 
     def steps(self) -> list[tuple[slice, slice]]:
         """For each step, its units and its readings."""
@@ -89,17 +92,21 @@ class Paths:
             best[higher] = higher + readings.start
         return best
 
-    def first(self, count: Ints) -> tuple[Self, Ints, Ints]:
-        """The first `count` readings of each unit, and which units and readings those are here."""
-        units = np.argsort(-count, kind="stable")[: np.count_nonzero(count)]
-        step, unit = layout(count[units])
+    def spread_of(self, units: Ints, size: int) -> Ints:
+        """At most `size` of these units, evenly from least to most worn, whatever their ids."""
+        if len(units) <= size:
+            return units
+        ranked = units[np.argsort(self.value[self.last[units]] + 1e-6 * self.time[self.last[units]])]
+        return ranked[(2 * np.arange(size) + 1) * len(units) // (2 * size)]
+
+    def take(self, units: Ints, count: Ints) -> tuple["Paths", Ints, Ints]:
+        """The first `count` readings of each of `units`, and where its units and readings are in these."""
+        order = np.argsort(-count, kind="stable")[: np.count_nonzero(count)]
+        units, count = units[order], count[order]
+        step, unit = layout(count)
         rows = self.offsets[step] + units[unit]
-        kept = replace(self, count=count[units], start=self.start[units], age_known=self.age_known[units])
-        return (
-            replace(kept, time=self.time[rows], value=self.value[rows], weight=self.weight[rows]),
-            units,
-            rows,
-        )
+        per_reading = self.time[rows], self.value[rows], self.weight[rows]
+        return Paths(count, self.start[units], self.age_known[units], *per_reading), units, rows
 
 
 def layout(count: Ints) -> tuple[Ints, Ints]:

@@ -38,12 +38,12 @@ def prior_mean(noise: float | None) -> Floats:
 
 
 @cache
-def components(noise_guessed: bool) -> tuple[Floats, Floats]:
+def components(noise_guessed: bool, ages_known: bool) -> tuple[Floats, Floats]:
     """The logarithm of each component's weight, and a square root of its covariance."""
     weights, roots = [], []
-    for (value_weight, smooth, free), (time_weight, power, free_in_time) in product(
-        _VALUE_BENDS, _TIME_BENDS
-    ):
+    # Ages inferred from the readings cannot show how the rate depends on age.
+    time_bends = _TIME_BENDS if ages_known else [(1.0, 1e-4, 0.0)]
+    for (value_weight, smooth, free), (time_weight, power, free_in_time) in product(_VALUE_BENDS, time_bends):
         spread = np.full(N_PARAMETERS, 1e-4)
         spread[list(_SCATTER)] = [sd for _, sd in _SCATTER.values()]
         spread[model.POWER] = power

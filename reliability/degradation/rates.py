@@ -1,12 +1,12 @@
 """Borrowing strength: each unit's rate, from its own readings and from the rates of similar units.
 
-Log rates scatter about their group's mean as Student's t, so a unit far from its group is believed.
+Log rates scatter about their group's centre. The scatter starts as Student's t, so that a unit far from
+its group is believed, and is then reshaped by the fleet, so that a fast batch is not pulled to a slow one.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
 
 from reliability.degradation.paths import Flags, Ints
 from reliability.dm import Floats
@@ -14,36 +14,52 @@ from reliability.dm import Floats
 SHARES = np.array([0.1, 0.5, 0.9])
 
 _DOF = 5
-# Spreads of log rates assumed within and between groups, each worth this many observations.
-_WITHIN, _BETWEEN, _WORTH = 0.5, 0.4, 2
-_PASSES = 8
-_NODES = 40
-# A rate known to this share of itself needs no quadrature.
-_SHARP = 0.08
+# Spreads of log rates expected within and between groups, each give or take a factor of e.
+_WITHIN, _BETWEEN = 0.5, 0.4
+_PASSES = 12
+# The scatter is tabulated over this many scales either side, and the t counts as this many units.
+_GRID = np.linspace(-6, 6, 121)
+_WORTH = 3
+_SMOOTHING = 0.35
+_MOST_UNITS = 500
+_NODES = 24
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What each unit's own readings say of its rate: `rate ± error` if `informed`, else nothing."""
+
+    rate: Floats
+    error: Floats
+    informed: Flags
 
 
 @dataclass(frozen=True)
 class RatePrior:
-    """Centre and scale of each unit's log rate before its own readings count; NaN if no unit has a rate."""
+    """Each unit's log rate before its own readings count. NaN if no unit has a rate."""
 
     centre: Floats
     scale: Floats
+    reshaping: Floats
+    """Log density of the scatter less that of Student's t, on the grid."""
     spread: float
     """The scale within a group."""
 
+    def of(self, units: Ints) -> "RatePrior":
+        return replace(self, centre=self.centre[units], scale=self.scale[units])
 
-def fit_prior(rate: Floats, error: Floats, informed: Flags, group: Ints) -> RatePrior:
-    """A two-level random-effects model of the `informed` units' log rates."""
-    if not informed.any():
-        return RatePrior(np.full(len(rate), np.nan), np.full(len(rate), np.nan), np.nan)
-    n_groups, member = group.max() + 1, group[informed]
-    size = np.maximum(rate, error / 2)[informed]
-    observed, doubt = np.log(size), (error[informed] / size) ** 2
+
+def fit_prior(own: Evidence, group: Ints) -> RatePrior:
+    """A two-level random-effects model of the log rates."""
+    if not own.informed.any():
+        return RatePrior(np.full(len(group), np.nan), np.full(len(group), np.nan), 0 * _GRID, np.nan)
+    n_groups, member = group.max() + 1, group[own.informed]
+    size = np.maximum(own.rate, own.error / 2)[own.informed]
+    observed, doubt = np.log(size), (own.error[own.informed] / size) ** 2
     within, between = _WITHIN**2, _BETWEEN**2 if np.ptp(group) else 0.0
     centres = np.full(n_groups, np.median(observed))
     for _ in range(_PASSES):
-        apart = (observed - centres[member]) ** 2
-        weight = (_DOF + 1) / (_DOF * (within + doubt) + apart)
+        weight = (_DOF + 1) / (_DOF * (within + doubt) + (observed - centres[member]) ** 2)
         precision = np.bincount(member, weight, n_groups) + 1e-12
         means = np.bincount(member, weight * observed, n_groups) / precision
         pull = 1 / (between + 1 / precision)
@@ -52,45 +68,62 @@ def fit_prior(rate: Floats, error: Floats, informed: Flags, group: Ints) -> Rate
         centres = fleet + own_share * (means - fleet)
         centre_variance = between * (1 - own_share) + (1 - own_share) ** 2 / pull.sum()
         if between:
-            between = _pooled(_BETWEEN, between, own_share, pull * (means - fleet) ** 2)
+            between = _updated(between, _BETWEEN, own_share, pull * (means - fleet) ** 2)
         misfit = weight * ((observed - centres[member]) ** 2 + centre_variance[member])
-        within = _pooled(_WITHIN, within, within / (within + doubt), misfit)
-    return RatePrior(centres[group], np.sqrt(within + centre_variance[group]), float(np.sqrt(within)))
+        within = _updated(within, _WITHIN, within / (within + doubt), misfit)
+    scale = np.sqrt(within + centre_variance[group])
+    unit = scale[own.informed]
+    reshaping = _reshaping((observed - centres[member]) / unit, doubt / unit**2)
+    return RatePrior(centres[group], scale, reshaping, float(np.sqrt(within)))
 
 
-def _pooled(assumed: float, variance: float, share: Floats, misfit: Floats) -> float:
+def _updated(variance: float, expected_sd: float, share: Floats, misfit: Floats) -> float:
     """One fixed-point step for a variance that makes up `share` of each observation's."""
-    return float((_WORTH * assumed**2 + variance * share @ misfit) / (_WORTH + share.sum()))
+    short = np.log(expected_sd**2 / variance) / 2
+    return float(variance * (1 + share @ misfit + max(short, 0)) / (1 + share.sum() + max(-short, 0)))
 
 
-def rate_quantiles(rate: Floats, error: Floats, informed: Flags, centre: Floats, scale: Floats) -> Floats:
-    """The 10, 50 and 90 % points of each unit's rate, a row each. `rate ± error` is its own evidence."""
-    logs = centre + scale * special.stdtrit(_DOF, SHARES)[:, None]
-    sharp = informed & (error < _SHARP * rate)
-    for chosen, posterior in ((sharp, _by_normal), (informed & ~sharp, _by_quadrature)):
-        logs[:, chosen] = posterior(rate[chosen], error[chosen], centre[chosen], scale[chosen])
-    return np.exp(logs)
+def _reshaping(observed: Floats, doubt: Floats) -> Floats:
+    """Smoothed EM for the density of the scatter, from noisy observations of it, in scales."""
+    spaced = np.argsort(observed)[:: -(-len(observed) // _MOST_UNITS)]
+    observed, doubt = observed[spaced, None], doubt[spaced, None]
+    likelihood = np.exp(-((_GRID - observed) ** 2) / (2 * doubt + 0.02))
+    bandwidth = _SMOOTHING * len(spaced) ** -0.2
+    smoother = np.exp(-(((_GRID - _GRID[:, None]) / bandwidth) ** 2) / 2)
+    smoother /= smoother.sum(axis=0)
+    density = student = np.exp(_log_student(_GRID)) / np.exp(_log_student(_GRID)).sum()
+    for _ in range(_PASSES):
+        seen = density * (likelihood.T @ (1 / (likelihood @ density + 1e-12)))
+        density = (_WORTH * student + smoother @ seen) / (_WORTH + len(spaced))
+    # However large the fleet, a unit may still be unlike all the others.
+    return np.log(0.2 + 0.8 * density / student)
 
 
-def _by_normal(rate: Floats, error: Floats, centre: Floats, scale: Floats) -> Floats:
-    own, doubt = np.log(rate), (error / rate) ** 2
-    prior = (_DOF * scale**2 + (own - centre) ** 2) / (_DOF + 1)
-    share = prior / (prior + doubt)
-    return centre + share * (own - centre) + np.sqrt(share * doubt) * special.ndtri(SHARES)[:, None]
+def _log_student(x: Floats) -> Floats:
+    return -(_DOF + 1) / 2 * np.log1p(x**2 / _DOF)
 
 
-def _by_quadrature(rate: Floats, error: Floats, centre: Floats, scale: Floats) -> Floats:
+def rate_quantiles(own: Evidence, prior: RatePrior) -> Floats:
+    """The 10, 50 and 90 % points of each unit's rate, a row each, by quadrature over the log rate."""
+    centre, scale = np.nan_to_num(prior.centre), np.nan_to_num(prior.scale, nan=1.0)
+    rate, error = own.rate, np.where(own.informed, own.error, np.inf)
     # Nodes cover what the readings allow, less what the prior rules out when the readings say little.
-    top = np.log(np.maximum(rate, 0) + 4.5 * error)
-    top = np.where(rate < 2 * error, np.minimum(top, centre + 6 * scale), top)
-    floor = np.minimum(centre - 5 * scale, top - 3)
-    bottom = np.maximum(np.log(np.maximum(rate - 4.5 * error, 1e-300)), floor)
+    top = np.log(np.maximum(rate, 0) + 4 * error)
+    top = np.where(rate < 2 * error, np.minimum(top, centre + 5 * scale), top)
+    floor = np.minimum(centre - 5 * scale, np.where(own.informed, top - 2, np.inf))
+    bottom = np.maximum(np.log(np.maximum(rate - 4 * error, 1e-300)), floor)
     width = (top - bottom) / _NODES
+
     nodes = bottom + width * (np.arange(_NODES)[:, None] + 0.5)
-    log_density = -(((np.exp(nodes) - rate) / error) ** 2) / 2
-    log_density -= (_DOF + 1) / 2 * np.log1p(((nodes - centre) / scale) ** 2 / _DOF)
+    scatter = (nodes - centre) / scale
+    place = np.clip((scatter - _GRID[0]) / (_GRID[1] - _GRID[0]), 0, len(_GRID) - 1)
+    cell = place.astype(np.intp)
+    log_density = prior.reshaping[cell] + (place - cell) * np.append(np.diff(prior.reshaping), 0)[cell]
+    log_density += _log_student(scatter) - ((np.exp(nodes) - rate) / error) ** 2 / 2
     mass = np.exp(np.maximum(log_density - log_density.max(axis=0), -50))
     mass /= mass.sum(axis=0)
+
     below = np.cumsum(mass, axis=0)
-    cell, unit = np.array([(below < share).sum(axis=0) for share in SHARES]), np.arange(len(rate))
-    return bottom + width * (cell + 1 - (below[cell, unit] - SHARES[:, None]) / mass[cell, unit])
+    node, unit = np.array([(below < share).sum(axis=0) for share in SHARES]), np.arange(len(rate))
+    logs = bottom + width * (node + 1 - (below[node, unit] - SHARES[:, None]) / mass[node, unit])
+    return np.where(np.isnan(prior.centre), np.nan, np.exp(logs))

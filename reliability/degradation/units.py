@@ -5,14 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reliability.degradation import kalman
-from reliability.degradation.kalman import VAGUE, State
+from reliability.degradation.kalman import VAGUE, Shock, State
 from reliability.degradation.learning import ROUGHNESS_DOF
 from reliability.degradation.model import Model
-from reliability.degradation.paths import Flags, Paths
+from reliability.degradation.paths import Flags, Ints, Paths
+from reliability.degradation.rates import Evidence
 from reliability.dm import Floats
 
-# Evidence needed, in squared standard errors. A rate needs more when only the last reading shows it.
-_STRAY, _STEP, _TURN, _TURN_AT_LAST = 16.0, 16.0, 9.0, 20.0
+# Evidence needed, in squared standard errors. Between the last two a faster rate moves p10 but raises no flag.
+_STRAY, _STEP, _TURN, _SUSPECTED_TURN = 16.0, 16.0, 11.0, 6.5
+# Evidence of a faster rate counts for this much when only the last reading gives it.
+_AT_LAST = 0.55
 # A rise is read as a changed rate, the cautious reading, unless another fits better by this much.
 _CAUTION = 3.0
 _LEAST_FASTER = 1.3
@@ -23,11 +26,20 @@ _MOST_REPAIRS = 3
 @dataclass(frozen=True)
 class Estimates:
     state: State
+    start: Floats
     clock: Floats
+    informed: Flags
+    """Whether the unit's own readings say anything of its rate."""
     roughness: Floats
     """The unit's variances over the fleet's."""
     faster: Flags
     rate_ratio: Floats
+    suspected_rate: Floats
+    """A faster recent rate that the readings suggest but do not prove, or 0."""
+
+    @property
+    def evidence(self) -> Evidence:
+        return Evidence(self.state.rate, np.sqrt(self.state.rate_variance * self.roughness), self.informed)
 
 
 @dataclass(frozen=True)
@@ -43,24 +55,29 @@ def estimate(paths: Paths, model: Model) -> tuple[Estimates, Floats]:
     """The estimates, and each reading less its prediction from the unit's others."""
     n = len(paths.time)
     repairs = _Repairs(np.zeros(n, dtype=bool), np.zeros(n), np.zeros(n))
-    estimates, residuals, again = _examine(paths, model, repairs)
-    units, rows, part = np.arange(len(paths.count)), np.arange(n), paths
+    estimates, residuals, repaired = _examine(paths, model, repairs)
+    units = np.arange(len(paths.count))
     for _ in range(_MOST_REPAIRS):
-        if not again.any():
+        if not len(repaired):
             break
-        part, kept_units, kept_rows = part.first(part.count * again)
-        units, rows = units[kept_units], rows[kept_rows]
+        paths, kept_units, kept_rows = paths.take(repaired, paths.count[repaired])
+        units = units[kept_units]
         repairs = _Repairs(*(array[kept_rows] for array in vars(repairs).values()))
-        revised, _, again = _examine(part, model, repairs)
-        for name, array in vars(estimates.state).items():
-            array[units] = getattr(revised.state, name)
-        for name in ("roughness", "faster", "rate_ratio"):
-            getattr(estimates, name)[units] = getattr(revised, name)
+        revised, _, repaired = _examine(paths, model, repairs)
+        _overwrite(estimates, units, revised)
     return estimates, residuals
 
 
-def _examine(paths: Paths, model: Model, repairs: _Repairs) -> tuple[Estimates, Floats, Flags]:
-    """Estimate with the repairs so far, then add each unit's best further one; also says who got one."""
+def _overwrite(whole: Estimates | State, units: Ints, part: Estimates | State) -> None:
+    for old, new in zip(vars(whole).values(), vars(part).values(), strict=True):
+        if isinstance(old, State):
+            _overwrite(old, units, new)
+        else:
+            old[units] = new
+
+
+def _examine(paths: Paths, model: Model, repairs: _Repairs) -> tuple[Estimates, Floats, Ints]:
+    """Estimates with the repairs so far, residuals, and the units that were given a further repair."""
     system = kalman.straighten(replace(paths, weight=np.where(repairs.stray, 1e-18, paths.weight)), model)
     system = replace(system, wander=system.wander + repairs.step)
     state, track = kalman.run_filter(paths, system, repairs.turn)
@@ -71,40 +88,51 @@ def _examine(paths: Paths, model: Model, repairs: _Repairs) -> tuple[Estimates, 
     past = np.maximum(track.earlier_rate[0], 0.1 * system.rough_rate[0][paths.unit])
 
     turned = paths.peak(repairs.turn)
-    faster = repairs.turn[turned] > 0
-    recent = paths.offsets[np.clip(paths.count - _RECENT_READINGS, 1 + ~paths.age_known, None) % paths.count]
-    recent = recent + np.arange(len(recent))
-    ratio = np.where(faster, state.rate / past[turned], 1 + turn.size[recent] / past[recent])
+    has_turned = repairs.turn[turned] > 0
+    recent = paths.at(np.where(spare > 0, paths.count - np.minimum(spare, _RECENT_READINGS), 0))
+    ratio = np.where(has_turned, state.rate / past[turned], 1 + turn.size[recent] / past[recent])
+
+    where, evidence = _best_shocks(paths, (stray, step, turn), past, misfit)
+    suspected = (evidence[2] > _SUSPECTED_TURN) * (past[where[2]] + turn.size[where[2]])
     estimates = Estimates(
         state,
+        system.start[0],
         system.clock[0],
-        (ROUGHNESS_DOF + misfit) / (ROUGHNESS_DOF + spare - 2),
-        faster & (ratio > _LEAST_FASTER),
-        np.where(spare > 0, np.maximum(ratio, 0), np.nan),
+        informed=(paths.spare >= 0) & (system.clock[0] > 0),
+        roughness=(ROUGHNESS_DOF + misfit) / (ROUGHNESS_DOF + spare - 1),
+        faster=has_turned & (ratio > _LEAST_FASTER),
+        rate_ratio=np.where(spare > 0, np.maximum(ratio, 0), np.nan),
+        suspected_rate=suspected,
     )
     residuals = np.where(spare[paths.unit] > 0, stray.size / system.slope[0], np.nan)
 
-    at_last = paths.step == paths.count[paths.unit] - 1
-    # A high last reading may be the start of trouble, so only a low one can be a stray.
-    as_stray = stray.evidence * (~at_last | (stray.size < 0))
-    as_step = step.evidence * ~at_last
-    as_turn = turn.evidence * (paths.predicted & (turn.size > (_LEAST_FASTER - 1) * past))
-    as_turn *= np.where(at_last, _TURN / _TURN_AT_LAST, 1.0)
-    where = np.array([paths.peak(scores) for scores in (as_stray, as_step, as_turn)])
-    evidence = np.array([as_stray[where[0]], as_step[where[1]], turn.evidence[where[2]]])
-    roughness = (ROUGHNESS_DOF + np.maximum(misfit - evidence, 0)) / (ROUGHNESS_DOF + spare - 1)
-    evidence /= np.maximum(roughness, 1)
-    enough = np.array(
-        [
-            (evidence[0] > _STRAY) & (spare > 1),
-            (evidence[1] > _STEP) & (spare > 1),
-            (as_turn[where[2]] / np.maximum(roughness[2], 1) > _TURN) & (spare > 0),
-        ]
-    )
-    again = enough.any(axis=0)
-    kind = np.argmax(enough * (evidence + np.array([[0], [-0.5], [_CAUTION]])), axis=0)
-    strays, steps, turns = (where[k][again & (kind == k)] for k in range(3))
+    enough = evidence > np.array([[_STRAY], [_STEP], [_TURN]])
+    repaired = np.flatnonzero(enough.any(axis=0))
+    kind = np.argmax((enough * (evidence + np.array([[0], [-0.5], [_CAUTION]])))[:, repaired], axis=0)
+    strays, steps, turns = (where[k, repaired[kind == k]] for k in range(3))
     repairs.stray[strays] = True
     repairs.step[steps] = VAGUE * step.size[steps] ** 2
     repairs.turn[turns] = VAGUE * turn.size[turns] ** 2
-    return estimates, residuals, again
+    return estimates, residuals, repaired
+
+
+def _best_shocks(
+    paths: Paths, shocks: tuple[Shock, Shock, Shock], past_rate: Floats, misfit: Floats
+) -> tuple[Ints, Floats]:
+    """Where each unit's likeliest stray, step and turn are, and the evidence for them; a row each."""
+    stray, step, turn = shocks
+    at_last = paths.step == paths.count[paths.unit] - 1
+    scores = [
+        # A high last reading may be the start of trouble, so only a low one can be a stray.
+        stray.evidence * (~at_last | (stray.size < 0)),
+        step.evidence * ~at_last,
+        turn.evidence * (paths.predicted & (turn.size > (_LEAST_FASTER - 1) * past_rate)),
+    ]
+    where = np.array([paths.peak(score) for score in scores])
+    evidence = np.array([score[best] for score, best in zip(scores, where, strict=True)])
+    # A unit that stays rough even with the shock allowed for needs more.
+    roughness = (ROUGHNESS_DOF + misfit - evidence) / (ROUGHNESS_DOF + paths.spare - 1)
+    evidence /= np.maximum(roughness, 1)
+    evidence[:2] *= paths.spare > 1
+    evidence[2] *= np.where(at_last[where[2]], _AT_LAST, 1.0)
+    return where, evidence
