@@ -18,11 +18,12 @@ from flows.workspace import Workspace
 from schemas.feeds import FEEDS
 
 ASSETS = Path(__file__).parent
-STYLES = ("base", "layout", "status", "tables", "phone", "print")
+STYLES = ("base", "frame", "layout", "status", "tables", "phone", "print")
 # The scripts share one scope; each may use, as it loads, only those before it.
 SCRIPTS = (
     *("dom", "format", "data", "status", "table", "charts"),
-    *("alerts", "freshness", "strips", "lines", "traces", "forecast", "trends", "kinds"),
+    *("alerts", "freshness", "strips", "lines", "traces", "forecast", "trends"),
+    *(f"kinds/{name}" for name in ("wire", "relays", "equipment", "contactors", "pantographs", "all")),
     *("today", "wire", "renewals", "assets", "quality", "search", "app"),
 )
 DATA_DOCS = "data-docs/index.html"

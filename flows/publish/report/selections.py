@@ -35,7 +35,8 @@ SELECTIONS = (
     *(_select(kind.table, always_inline=True) for kind in ASSET_KINDS),
     _select("alerts", "alerts WHERE state <> 'resolved'", always_inline=True),
     _select(
-        "wire_surveys", columns="section_id surveyed_on n_readings mean_wear_mm2 max_wear_mm2 worst_km note"
+        "wire_surveys",
+        columns="section_id surveyed_on n_readings dense covered_share mean_wear_mm2 max_wear_mm2 worst_km note",
     ),
     _select(
         "wire_hot_spots",

@@ -1,11 +1,13 @@
 // The list of what needs action.
 
 const isShelved = (alert) => alert.state === "shelved";
+const ALERT_KINDS = declared("alerts", "kind").choices;
 const ALERTS = sorted(
   rowsOf("alerts"),
   (alert) => Number(isShelved(alert)),
   (alert) => statusRank(alert.severity),
   (alert) => alert.due_on && dayMs(alert.due_on),
+  (alert) => ALERT_KINDS.indexOf(alert.kind),
   (alert) => alert.asset_id,
 );
 
@@ -22,7 +24,7 @@ function alertTarget(alert) {
 function dueDate(alert) {
   if (alert.due_on == null) return el("div.due");
   const days = daysBetween(about.asOf, alert.due_on);
-  const remark = days < 0 ? `${count(-days, "day")} overdue` : days === 0 ? "at once" : fromNow(days);
+  const remark = days < 0 ? `${count(-days, "day")} overdue` : days === 0 ? "at once" : inWords(days);
   return el(days <= 0 ? "div.due.late" : "div.due", el("b", day(alert.due_on)), " ", el("small", remark));
 }
 
@@ -49,7 +51,7 @@ function alertItem(alert) {
   );
 }
 
-function alertList(alerts, pageSize = 12) {
+function alertList(alerts, pageSize = 30) {
   const list = el("ol.alerts");
   return [list, pager(list, alerts, alertItem, pageSize)];
 }

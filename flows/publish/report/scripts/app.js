@@ -1,7 +1,10 @@
 // Chooses the page from the address, and wires up the header.
 
 function notFound(what) {
-  return pageTitle(`No ${what} is called “${view.id}”`, hint("It may have left the register. ", link("today", "", "Go to the first page.")));
+  return pageTitle(
+    `No ${what} is called “${view.id}”`,
+    hint("It may have left the register. ", link("today", "", "Go to the first page.")),
+  );
 }
 
 function kindRoute(kind) {
@@ -22,15 +25,20 @@ const PAGES = new Map([
   ["search", { build: searchPage }],
 ]);
 
-const TEAMS = sorted(new Set([ALERTS, ...KINDS.map((kind) => rowsOf(kind.table))].flat().map(teamOf)), (team) => team);
+const TEAMS = sorted(
+  new Set([ALERTS, ...KINDS.map((kind) => rowsOf(kind.table))].flat().map(teamOf)),
+  (team) => team,
+);
 
 function show() {
   view = currentView();
   if (!PAGES.has(view.page)) view.page = "today";
   // A bookmark may name a team that is gone; an empty page would look like good news.
   if (!TEAMS.includes(view.team)) view.team = "";
-  const page = PAGES.get(view.page), current = page.under ?? view.page;
-  const tab = ([name, { tab: label }]) => label && el("a", { href: address(name), "aria-current": name === current ? "page" : null }, label);
+  const page = PAGES.get(view.page),
+    current = page.under ?? view.page;
+  const tab = ([name, { tab: label }]) =>
+    label && el("a", { href: address(name), "aria-current": name === current ? "page" : null }, label);
   fill(byId("tabs"), [...PAGES].map(tab));
   document.querySelector(".brand").href = address("today");
   byId("team").value = view.team;
@@ -49,7 +57,8 @@ function search() {
 }
 
 function openBestMatch() {
-  const text = folded(byId("search").value.trim()), [best, second] = text ? matchingAssets(text) : [];
+  const text = folded(byId("search").value.trim()),
+    [best, second] = text ? matchingAssets(text) : [];
   if (best && (!second || best.id === text)) location.assign(address(best.kind.page, best.row[best.kind.id]));
 }
 
@@ -60,7 +69,9 @@ function prepareForPaper() {
 
 byId("as-of").textContent = day(about.asOf);
 byId("team").append(...TEAMS.map((team) => el("option", { value: team }, team)));
-byId("team").addEventListener("change", (event) => location.assign(address(view.page, view.id, event.target.value)));
+byId("team").addEventListener("change", (event) =>
+  location.assign(address(view.page, view.id, event.target.value)),
+);
 byId("search").addEventListener("input", search);
 byId("search").addEventListener("keydown", (event) => event.key === "Enter" && openBestMatch());
 addEventListener("hashchange", show);

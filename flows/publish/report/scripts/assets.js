@@ -18,7 +18,10 @@ function noAssets(kind) {
 
 function summaryCard({ title, table, columns }) {
   const scope = view.team && hint("For all teams together.");
-  return later(loadRows(table), (rows) => rows.length > 0 && card(title, scope, dataTable(table, rows, columns, 10)));
+  return later(
+    loadRows(table),
+    (rows) => rows.length > 0 && card(title, scope, dataTable(table, rows, columns, 10)),
+  );
 }
 
 function kindPage(kind) {
@@ -38,7 +41,14 @@ const LOG = {
   title: "Log",
   table: "events",
   order: (row) => -dayMs(row.occurred_at),
-  columns: [["occurred_at", "When"], "event", "component", ["km", "Where", eventPlace], "notes", ["source_file", "From file"]],
+  columns: [
+    ["occurred_at", "When"],
+    "event",
+    "component",
+    ["km", "Where", eventPlace],
+    "notes",
+    ["source_file", "From file"],
+  ],
 };
 
 function eventPlace({ km, end_km }) {
@@ -48,7 +58,8 @@ function eventPlace({ km, end_km }) {
 
 /** What the pages of all assets share, around `body`. */
 function assetFrame(kind, row, body, aside) {
-  const id = row[kind.id], alerts = alertsOn(kind, id);
+  const id = row[kind.id],
+    alerts = alertsOn(kind, id);
   return [
     pageTitle([id, badge(row.status)], hint(joined(kind.place(row), `team ${teamOf(row)}`)), aside),
     row.note && el(row.status === "no_data" ? "p.banner" : "p.hint", `Note: ${row.note}`),

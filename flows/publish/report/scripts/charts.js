@@ -1,6 +1,8 @@
 // What every chart shares: colours, axes, safe tooltips, and drawing only what is on screen.
 
-const cssColour = cached((name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim());
+const cssColour = cached((name) =>
+  getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim(),
+);
 const drawn = new Map();
 
 const approaching = new IntersectionObserver(
@@ -46,7 +48,11 @@ function discardCharts() {
 function tooltip(lines, trigger = "item") {
   const formatter = (picked) => {
     const [heading, ...rest] = lines(picked);
-    return el("div.tip", el("b", heading), rest.map((line) => line && el("div", line)));
+    return el(
+      "div.tip",
+      el("b", heading),
+      rest.map((line) => line && el("div", line)),
+    );
   };
   return { trigger, formatter, confine: true, transitionDuration: 0, hideDelay: 0 };
 }
@@ -61,28 +67,55 @@ function axis(type, name, more = {}) {
     axisLine: faint,
     splitLine: { lineStyle: { color: cssColour("page") } },
     ...more,
-    axisLabel: { color, hideOverlap: true, formatter: type === "value" ? String : undefined, ...more.axisLabel },
+    axisLabel: {
+      color,
+      hideOverlap: true,
+      formatter: type === "value" ? String : undefined,
+      ...more.axisLabel,
+    },
   };
 }
 
 function kmAxis(fromKm, toKm) {
   const formatter = (km) => `km ${Number(km.toFixed(3))}`;
   const axisLabel = { formatter, showMinLabel: false, showMaxLabel: false };
-  return axis("value", "", { min: fromKm, max: toKm, axisLabel, axisLine: { show: false }, axisTick: { show: false } });
+  return axis("value", "", {
+    min: fromKm,
+    max: toKm,
+    axisLabel,
+    axisLine: { show: false },
+    axisTick: { show: false },
+  });
 }
 
-const timeAxis = (more) => axis("time", "", { axisLabel: { formatter: { month: "{MMM} {yyyy}", day: "{d} {MMM}" } }, ...more });
+const timeAxis = (more) =>
+  axis("time", "", { axisLabel: { formatter: { month: "{MMM} {yyyy}", day: "{d} {MMM}" } }, ...more });
 const plotArea = (more) => ({ left: 44, right: 18, top: 34, bottom: 28, ...more });
 
 /** A series of labelled straight lines, each `[position, label]` with a position such as `{ yAxis: 30 }`. */
 function guides(lines, color = cssColour("critical"), type = "dashed") {
   const data = lines.map(([position, text, place = "insideStartTop"]) => ({
     ...position,
-    label: { formatter: () => text, position: place, distance: 5, color, textBorderColor: "#fff", textBorderWidth: 3 },
+    label: {
+      formatter: () => text,
+      position: place,
+      distance: 5,
+      color,
+      textBorderColor: "#fff",
+      textBorderWidth: 3,
+    },
   }));
   const lineStyle = { color, type, width: 1.25 };
-  return { type: "line", data: [], markLine: { silent: true, symbol: "none", precision: 6, lineStyle, data } };
+  return {
+    type: "line",
+    data: [],
+    markLine: { silent: true, symbol: "none", precision: 6, lineStyle, data },
+  };
 }
 
 /** A key to a chart, in the page's own text so that it wraps: a list of `[style, label]`. */
-const chartKey = (items) => el("p.chart-key", items.map(([style, label]) => el("span", el("i", { style }), label)));
+const chartKey = (items) =>
+  el(
+    "p.chart-key",
+    items.map(([style, label]) => el("span", el("i", { style }), label)),
+  );

@@ -1,6 +1,7 @@
 // The published tables: those inside the page, and those in side files.
 
 const { about, tables } = JSON.parse(byId("data").textContent);
+const fromAsOf = (date) => date && inWords(daysBetween(about.asOf, date));
 const DEFAULT_TEAM = "default";
 
 /** Calls `make` once for each key. */
@@ -27,7 +28,8 @@ const sum = (values) => values.reduce((a, b) => a + b, 0);
 function sorted(items, ...keys) {
   return [...items].sort((a, b) => {
     for (const key of keys) {
-      const x = key(a), y = key(b);
+      const x = key(a),
+        y = key(b);
       if (x === y) continue;
       if (x == null || y == null) return x == null ? 1 : -1;
       return typeof x === "string" ? inOrder(x, y) : x - y;
@@ -38,7 +40,8 @@ function sorted(items, ...keys) {
 
 /** Lists by column become rows; with `column`, only those rows where it holds `wanted`. */
 function toRows(values, column, wanted) {
-  const names = Object.keys(values), found = [];
+  const names = Object.keys(values),
+    found = [];
   // Copying one template keeps wide rows in the engine's fast form.
   const template = Object.fromEntries(names.map((name) => [name, null]));
   for (let i = 0; i < (values[names[0]]?.length ?? 0); i++) {
@@ -62,7 +65,9 @@ const sideFile = cached(
       const src = `${about.dataFolder}/${name}`;
       const advice = `reload the page, and keep the ${about.dataFolder} folder beside it`;
       const settle = () =>
-        delivered.has(name) ? resolve(delivered.get(name)) : reject(new Error(`${src} is missing; ${advice}.`));
+        delivered.has(name)
+          ? resolve(delivered.get(name))
+          : reject(new Error(`${src} is missing; ${advice}.`));
       document.head.append(el("script", { src, load: settle, error: settle }));
     }),
 );

@@ -1,6 +1,11 @@
 // A section's measured wear over time, and the band in which it is forecast to reach its limit.
 
 const FARTHEST_SHOWN_YEARS = 40;
+const PARTIAL_BELOW = 0.8;
+const MEASURES = [
+  { column: "mean_wear_mm2", colour: "accent", symbol: "circle" },
+  { column: "max_wear_mm2", colour: "ink", symbol: "triangle" },
+];
 
 /** The fan from the last estimate of what governs to the dates on which it reaches its limit. */
 function forecastFan(section) {
@@ -8,7 +13,10 @@ function forecastFan(section) {
   const { governing_measured_on: from, governing_wear_mm2: wear } = section;
   if ([from, wear, limit, section.limit_p10_on].includes(null) || wear >= limit) return null;
   // A date too far off to be given is drawn as wear that stays level.
-  const at = (date) => [date ? Math.max(dayMs(date), dayMs(from)) : dayMs(from) + 1e4 * YEAR_DAYS * DAY_MS, limit];
+  const at = (date) => [
+    date ? Math.max(dayMs(date), dayMs(from)) : dayMs(from) + 1e4 * YEAR_DAYS * DAY_MS,
+    limit,
+  ];
   const [early, likely, late] = [section.limit_p10_on, section.limit_p50_on, section.limit_p90_on].map(at);
   return { start: [dayMs(from), wear], early, likely, late };
 }
@@ -17,7 +25,9 @@ function fanSeries({ start, early, likely, late }, lastMs) {
   const colour = cssColour("warning");
   // Cut at the chart's edge here: a browser draws a line to a far-off point badly.
   const cut = ([ms, wear]) =>
-    ms <= lastMs ? [ms, wear] : [lastMs, start[1] + ((wear - start[1]) * (lastMs - start[0])) / (ms - start[0])];
+    ms <= lastMs
+      ? [ms, wear]
+      : [lastMs, start[1] + ((wear - start[1]) * (lastMs - start[0])) / (ms - start[0])];
   const corners = [start, cut(early), [Math.min(late[0], lastMs), cut(early)[1]], cut(late)];
   const band = (_, api) => ({
     type: "polygon",
@@ -26,36 +36,75 @@ function fanSeries({ start, early, likely, late }, lastMs) {
   });
   const lineStyle = { type: "dashed", width: 2 };
   return [
-    { type: "custom", name: "band", data: [start], renderItem: band, silent: true },
-    { type: "line", data: [start, cut(likely)], color: colour, lineStyle, symbol: "none", silent: true },
+    { type: "custom", data: [start], renderItem: band, silent: true },
+    {
+      type: "line",
+      name: "median",
+      data: [start, cut(likely)],
+      color: colour,
+      lineStyle,
+      symbol: "none",
+      silent: true,
+    },
     { type: "scatter", data: [start], color: colour, symbolSize: 7, silent: true, z: 6 },
   ];
 }
 
 function limitGuides({ mean_limit_mm2: mean, local_limit_mm2: local }) {
-  if (mean != null && mean === local) return guides([[{ yAxis: mean }, `Mean and local limit ${mean} mm²`]]);
+  if (mean != null && mean === local) return guides([[{ yAxis: mean }, "Both limits", "end"]]);
   const lines = [
-    [{ yAxis: local }, `Local limit ${local} mm²`],
-    [{ yAxis: mean }, `Mean limit ${mean} mm²`, "insideMiddleTop"],
+    [{ yAxis: local }, "Local limit", "end"],
+    [{ yAxis: mean }, "Mean limit", "end"],
   ];
   return guides(lines.filter(([position]) => position.yAxis != null));
 }
 
-function measuredSeries(section, surveys, column, style) {
+/** A laser run that saw much less of the section than the others is no evidence of a change in wear. */
+function partialAmong(surveys) {
+  const fullest = most(surveys.map((survey) => survey.covered_share));
+  return surveys.filter((survey) => survey.dense && survey.covered_share < PARTIAL_BELOW * fullest);
+}
+
+const measuredPoint = (survey, column) => ({ value: [dayMs(survey.surveyed_on), survey[column]], survey });
+
+function measuredLine(section, surveys, { column, colour, symbol }) {
   const data = surveys.flatMap((survey, i) => {
-    const point = { value: [dayMs(survey.surveyed_on), survey[column]], survey };
     // No line joins the old wire to the new.
-    const renewed = i && surveys[i - 1].surveyed_on < section.renewed_on && section.renewed_on <= survey.surveyed_on;
-    return renewed ? [[dayMs(section.renewed_on), null], point] : [point];
+    const renewed =
+      i && surveys[i - 1].surveyed_on < section.renewed_on && section.renewed_on <= survey.surveyed_on;
+    return [...(renewed ? [[dayMs(section.renewed_on), null]] : []), measuredPoint(survey, column)];
   });
-  return { type: "line", data, symbolSize: 8, lineStyle: { width: 1.5 }, z: 5, ...style };
+  return {
+    type: "line",
+    data,
+    color: cssColour(colour),
+    symbol,
+    symbolSize: 8,
+    showAllSymbol: true,
+    lineStyle: { width: 1.5 },
+    z: 5,
+  };
+}
+
+function hollowPoints(surveys, { column, colour, symbol }) {
+  const itemStyle = { color: "#fff", borderColor: cssColour(colour), opacity: 1 };
+  return {
+    type: "scatter",
+    data: surveys.map((survey) => measuredPoint(survey, column)),
+    symbol,
+    symbolSize: 7,
+    itemStyle,
+    z: 6,
+  };
 }
 
 function surveyTip({ data: { survey } }) {
   return [
     day(survey.surveyed_on),
     `Mean ${number(survey.mean_wear_mm2, 2)} mm², from ${count(survey.n_readings, "reading")}`,
-    survey.worst_km != null && `Worst ${number(survey.max_wear_mm2, 2)} mm² at km ${number(survey.worst_km, 3)}`,
+    survey.worst_km != null &&
+      `Worst ${number(survey.max_wear_mm2, 2)} mm² at km ${number(survey.worst_km, 3)}`,
+    survey.dense && `${percent(survey.covered_share)} of the section covered`,
     survey.note,
   ];
 }
@@ -65,23 +114,33 @@ function governingWear({ governing_limit: limit, governing_km: km }) {
 }
 
 function forecastChart(section, surveys) {
-  const fan = forecastFan(section), asOf = dayMs(about.asOf);
+  const fan = forecastFan(section),
+    asOf = dayMs(about.asOf);
   if (!surveys.length && !fan) return hint("This section has not been surveyed.");
-  const first = least([asOf, ...(fan ? [fan.start[0]] : []), ...surveys.map((survey) => dayMs(survey.surveyed_on))]);
-  const last = Math.max(asOf, Math.min(fan?.late[0] ?? asOf, asOf + FARTHEST_SHOWN_YEARS * YEAR_DAYS * DAY_MS));
+  const first = least([
+    asOf,
+    ...(fan ? [fan.start[0]] : []),
+    ...surveys.map((survey) => dayMs(survey.surveyed_on)),
+  ]);
+  const last = Math.max(
+    asOf,
+    Math.min(fan?.late[0] ?? asOf, asOf + FARTHEST_SHOWN_YEARS * YEAR_DAYS * DAY_MS),
+  );
   const margin = Math.max(0.04 * (last - first), 20 * DAY_MS);
   const dates = [[{ xAxis: asOf }, "As of", "end"]];
   if (section.renewed_on) dates.push([{ xAxis: dayMs(section.renewed_on) }, "Renewed", "insideStartTop"]);
   const measured = surveys.flatMap((survey) => [survey.mean_wear_mm2, survey.max_wear_mm2]);
+  const partial = partialAmong(surveys),
+    whole = surveys.filter((survey) => !partial.includes(survey));
   const option = () => ({
-    grid: plotArea(),
+    grid: plotArea({ right: LIMIT_LABEL_PX }),
     xAxis: timeAxis({ min: first - margin, max: last + margin }),
     yAxis: wearAxis([section.mean_limit_mm2, section.local_limit_mm2, ...measured]),
     tooltip: tooltip(surveyTip),
     series: [
-      measuredSeries(section, surveys, "mean_wear_mm2", { color: cssColour("accent"), symbol: "circle" }),
-      measuredSeries(section, surveys, "max_wear_mm2", { color: cssColour("ink"), symbol: "triangle" }),
+      ...MEASURES.map((measure) => measuredLine(section, whole, measure)),
       ...(fan ? fanSeries(fan, last + margin) : []),
+      ...MEASURES.map((measure) => hollowPoints(partial, measure)),
       limitGuides(section),
       guides(dates, cssColour("muted"), "dotted"),
     ],
@@ -89,7 +148,10 @@ function forecastChart(section, surveys) {
   const key = [
     ["background: var(--ink); clip-path: polygon(50% 0, 100% 100%, 0 100%)", "Worst, measured"],
     ["background: var(--accent); border-radius: 50%", "Mean, measured"],
-    ...(fan ? [["background: var(--warning); opacity: 0.35", `Forecast ${governingWear(section)}, 10 to 90 %`]] : []),
+    ...(partial.length ? [["border: 1px solid var(--accent); border-radius: 50%", "Partial survey"]] : []),
+    ...(fan
+      ? [["background: var(--warning); opacity: 0.35", `Forecast ${governingWear(section)}, 10 to 90 %`]]
+      : []),
   ];
   return [chart(`Forecast for ${section.section_id}`, 306, option), chartKey(key)];
 }

@@ -9,6 +9,7 @@ const dayMs = (text) => Date.parse(text.slice(0, 10));
 const daysBetween = (from, to) => Math.round((dayMs(to) - dayMs(from)) / DAY_MS);
 const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 const words = (name) => name.replaceAll("_", " ");
+const joined = (...parts) => parts.filter(Boolean).join(", ");
 const inOrder = new Intl.Collator("en", { numeric: true }).compare;
 
 function day(value) {
@@ -26,15 +27,18 @@ function moment(text) {
 /** Thousands are set apart by a narrow space: to many readers a comma is the decimal mark. */
 function number(value, decimals = 0) {
   if (value == null) return MISSING;
-  return value.toFixed(decimals).replace(/\d{5,}(?=\.|$)/, (digits, at, all) =>
-    all[at - 1] === "." ? digits : digits.replace(/\B(?=(\d{3})+$)/g, "\u202f"),
-  );
+  return value
+    .toFixed(decimals)
+    .replace(/\d{5,}(?=\.|$)/, (digits, at, all) =>
+      all[at - 1] === "." ? digits : digits.replace(/\B(?=(\d{3})+$)/g, "\u202f"),
+    );
 }
 
-/** About three significant digits, for a figure whose size is not known in advance. */
+/** Three or four significant digits, for a figure whose size is not known in advance. */
 function figure(value) {
-  if (value == null || value === 0 || Math.abs(value) >= 100) return number(value);
-  return Math.abs(value) >= 1 ? number(value, 2) : String(Number(value.toPrecision(3)));
+  const size = Math.abs(value);
+  if (value == null || size >= 1000) return number(value);
+  return size >= 1 ? number(value, size >= 100 ? 1 : 2) : String(Number(value.toPrecision(3)));
 }
 
 /** Rounds down, so that a chance never reads as certain or as meeting a target that it misses. */
@@ -50,11 +54,13 @@ function lifeLeft(days) {
   if (days <= 0) return "none left";
   if (days < 1) return "under a day";
   if (days < YEAR_DAYS) return count(Math.floor(days), "day");
-  return days < 100 * YEAR_DAYS ? `${number(Math.floor((10 * days) / YEAR_DAYS) / 10, 1)} years` : "100+ years";
+  return days < 100 * YEAR_DAYS
+    ? `${number(Math.floor((10 * days) / YEAR_DAYS) / 10, 1)} years`
+    : "100+ years";
 }
 
 /** A number of days from the as-of day, in words. */
-function fromNow(days) {
+function inWords(days) {
   if (days === 0) return "same day";
   const size = Math.abs(days);
   const span = size < 2 * YEAR_DAYS ? count(size, "day") : `${number(size / YEAR_DAYS, 1)} years`;

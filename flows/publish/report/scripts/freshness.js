@@ -40,7 +40,7 @@ function dataProblems() {
 function feedAges(feeds) {
   const item = (feed) => {
     const silent = ALERTS.find((alert) => alert.kind === "feed_silent" && alert.asset_id === feed.name);
-    const age = fromNow(daysBetween(about.asOf, feed.newest));
+    const age = fromAsOf(feed.newest);
     const shown = silent ? badge(silent.severity, age) : age;
     return el("li", el("b", sentence(feed.name)), el("span", day(feed.newest)), el("span", shown));
   };
@@ -53,7 +53,11 @@ function freshnessLine() {
   const wear = about.feeds.find((feed) => feed.name === "wear");
   return el(
     "p.freshness",
-    el("span", `Last run ${moment(about.ranAt)} (${about.timezone}).`, wear && ` Latest wear survey ${day(wear.newest)}.`),
+    el(
+      "span",
+      `Last run ${moment(about.ranAt)} (${about.timezone}).`,
+      wear && ` Latest wear survey ${day(wear.newest)}.`,
+    ),
     dataProblems().map(([status, text]) => link("quality", "", badge(status, sentence(text)))),
   );
 }

@@ -4,7 +4,10 @@ const TRACKS_PER_CHART = 12;
 
 /** Sections as `[name, sections]`, the groups with most trouble first. */
 function groupsWorstFirst(sections, nameOf) {
-  const counted = [...groupBy(sections, nameOf)].map((group) => ({ group, counts: new Map(statusCounts(group[1])) }));
+  const counted = [...groupBy(sections, nameOf)].map((group) => ({
+    group,
+    counts: new Map(statusCounts(group[1])),
+  }));
   const keys = STATUSES.slice(0, -1).map((status) => (entry) => -(entry.counts.get(status) ?? 0));
   return sorted(counted, ...keys, (entry) => entry.group[0]).map((entry) => entry.group);
 }
@@ -15,14 +18,17 @@ const sectionsOn = (tracks) => tracks.flatMap(([, sections]) => sections);
 /** A line's heading and its worst tracks. */
 function lineStrip([line, sections], mostTracks = TRACKS_PER_CHART) {
   const tracks = groupsWorstFirst(sections, trackName);
-  const rest = tracks.length > mostTracks && hint(`The worst ${mostTracks} of `, link("line", line, count(tracks.length, "track")), ".");
+  const rest =
+    tracks.length > mostTracks &&
+    hint(`The worst ${mostTracks} of `, link("line", line, count(tracks.length, "track")), ".");
   const strip = stripChart(line, sectionsOn(tracks.slice(0, mostTracks)));
   return el("div.line", el("h3", link("line", line), statusTally(sections)), strip, rest);
 }
 
 /** Every track of a line, in charts that can be zoomed. */
 function zoomableStrips(line, sections) {
-  const tracks = groupsWorstFirst(sections, trackName), charts = [];
+  const tracks = groupsWorstFirst(sections, trackName),
+    charts = [];
   while (tracks.length) charts.push(stripChart(line, sectionsOn(tracks.splice(0, TRACKS_PER_CHART)), true));
   return charts;
 }

@@ -1,15 +1,22 @@
 // Data quality: what came in, what was turned away, and how the last runs went.
 
 function auditCard(title, table, rows, columns, total = rows.length) {
-  const rest = total > rows.length && hint(`The latest ${number(rows.length)} of ${number(total)}; the ${table} table holds them all.`);
+  const rest =
+    total > rows.length &&
+    hint(`The latest ${number(rows.length)} of ${number(total)}; the ${table} table holds them all.`);
   return card(title, rest, dataTable(table, rows, columns, 10));
 }
 
-const outcome = (bad) => (row) => (row.status in bad ? badge(bad[row.status], sentence(row.status)) : sentence(row.status));
+const outcome = (bad) => (row) =>
+  row.status in bad ? badge(bad[row.status], sentence(row.status)) : sentence(row.status);
 
 function qualityPage() {
-  const { totals } = about, refused = refusedFiles(), unmet = rowsOf("quality_checks"), rejected = rowsOf("rejected_rows");
-  const files = sorted(rowsOf("files"), (file) => -file.file_id), runs = sorted(rowsOf("runs"), (run) => run.run_id).reverse();
+  const { totals } = about,
+    refused = refusedFiles(),
+    unmet = rowsOf("quality_checks"),
+    rejected = rowsOf("rejected_rows");
+  const files = sorted(rowsOf("files"), (file) => -file.file_id),
+    runs = sorted(rowsOf("runs"), (run) => run.run_id).reverse();
   const docs = about.dataDocs && el("a.button", { href: about.dataDocs }, "Great Expectations data docs");
   return [
     pageTitle("Data quality", [freshnessLine(), view.team && hint("For all teams together.")], docs),
@@ -19,10 +26,23 @@ function qualityPage() {
       ["Rows rejected", number(totals.rejectedRows)],
       ["Checks not met", number(unmet.length), `${count(totals.checks, "check")} made`],
     ]),
-    refused.length > 0 && auditCard("Refused files", "files", refused, ["file", "feed", ["loaded_on", "Read on"], "cause"]),
-    unmet.length > 0 && auditCard("Checks not met", "quality_checks", unmet, ["feed", "file", ["expectation", "Check"], "detail"]),
+    refused.length > 0 &&
+      auditCard("Refused files", "files", refused, ["file", "feed", ["loaded_on", "Read on"], "cause"]),
+    unmet.length > 0 &&
+      auditCard("Checks not met", "quality_checks", unmet, [
+        "feed",
+        "file",
+        ["expectation", "Check"],
+        "detail",
+      ]),
     rejected.length > 0 &&
-      auditCard("Rejected rows", "rejected_rows", rejected, ["file", "line", "cause", ["text", "The row"]], totals.rejectedRows),
+      auditCard(
+        "Rejected rows",
+        "rejected_rows",
+        rejected,
+        ["file", "line", "cause", ["text", "The row"]],
+        totals.rejectedRows,
+      ),
     el(
       "div.columns",
       card("Newest data", feedAges(measuredFeeds())),

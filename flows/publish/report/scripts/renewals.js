@@ -4,31 +4,58 @@ const PLAN_MEASURES = [
   { column: "renew_km", title: "Wire to renew", unit: "km" },
   { column: "inserts", title: "Inserts to make", unit: "inserts" },
 ];
-const tenths = (value) => number(value, 1);
+const rounded = (value) => (value == null ? MISSING : String(Number(value.toFixed(value < 0.1 ? 2 : 1))));
 const plannedRange = (row, column) => [row[`${column}_p10`], row[`${column}_p90`]];
 
 function whiskers(years, column) {
   const renderItem = (_, api) => {
-    const [x, low] = api.coord([api.value(0), api.value(1)]), [, high] = api.coord([api.value(0), api.value(2)]);
-    const points = [[x - 4, low], [x + 4, low], [x, low], [x, high], [x - 4, high], [x + 4, high]];
+    const [x, low] = api.coord([api.value(0), api.value(1)]),
+      [, high] = api.coord([api.value(0), api.value(2)]);
+    const points = [
+      [x - 4, low],
+      [x + 4, low],
+      [x, low],
+      [x, high],
+      [x - 4, high],
+      [x + 4, high],
+    ];
     return { type: "polyline", shape: { points }, style: { stroke: cssColour("ink"), fill: "none" } };
   };
-  const data = years.map(([, [row]], i) => [i, ...plannedRange(row, column)]).filter((point) => !point.includes(null));
+  const data = years
+    .map(([, [row]], i) => [i, ...plannedRange(row, column)])
+    .filter((point) => !point.includes(null));
   return { type: "custom", data, encode: { x: 0, y: [1, 2] }, renderItem, silent: true, z: 5 };
 }
 
 /** Expected values add up over lines and ranges do not, so only a single line's plan gets its ranges. */
 function renewalCharts(plan, oneLine) {
-  const years = sorted(groupBy(plan, (row) => row.year), ([year]) => year);
+  const years = sorted(
+    groupBy(plan, (row) => row.year),
+    ([year]) => year,
+  );
   const build = ({ column, title, unit }) => {
-    const totals = years.map(([, rows]) => (rows.some((row) => row[column] != null) ? sum(rows.map((row) => row[column] ?? 0)) : null));
+    const totals = years.map(([, rows]) =>
+      rows.some((row) => row[column] != null) ? sum(rows.map((row) => row[column] ?? 0)) : null,
+    );
     const tip = ({ dataIndex: i }) => [
       years[i][0],
-      `${tenths(totals[i])} ${unit} expected`,
-      oneLine && `10 to 90 %: ${plannedRange(years[i][1][0], column).map(tenths).join(" to ")}`,
+      `${rounded(totals[i])} ${unit} expected`,
+      oneLine && `10 to 90 %: ${plannedRange(years[i][1][0], column).map(rounded).join(" to ")}`,
     ];
-    const label = { show: !oneLine, position: "top", color: cssColour("ink"), formatter: (bar) => tenths(bar.value) };
-    const bars = { type: "bar", data: totals, color: cssColour("ok"), barMaxWidth: 48, label, labelLayout: { hideOverlap: true } };
+    const label = {
+      show: !oneLine,
+      position: "top",
+      color: cssColour("ink"),
+      formatter: (bar) => rounded(bar.value),
+    };
+    const bars = {
+      type: "bar",
+      data: totals,
+      color: cssColour("ok"),
+      barMaxWidth: 48,
+      label,
+      labelLayout: { hideOverlap: true },
+    };
     const option = () => ({
       grid: plotArea(),
       xAxis: axis("category", "", { data: years.map(([year]) => year) }),
@@ -44,33 +71,53 @@ function renewalCharts(plan, oneLine) {
 /** A row for each line and a column for each year. */
 function planGrid(plan, { column, title, unit }) {
   const years = sorted(new Set(plan.map((row) => row.year)), (year) => year);
-  const lines = sorted(groupBy(plan, (row) => row.line), ([line]) => line);
+  const lines = sorted(
+    groupBy(plan, (row) => row.line),
+    ([line]) => line,
+  );
   const cell = (rows, year) => {
     const row = rows.find((candidate) => candidate.year === year);
-    const shown = row ? withRange(tenths, row[column], ...plannedRange(row, column)) : MISSING;
+    const shown = row ? withRange(rounded, row[column], ...plannedRange(row, column)) : MISSING;
     return el("td.numeric", { "data-label": year }, shown);
   };
-  const buildRow = ([line, rows]) => el("tr", el("td.lead", link("line", line)), years.map((year) => cell(rows, year)));
-  const body = el("tbody"), more = pager(body, lines, buildRow, ROWS_PER_PAGE);
-  const heading = el("tr", el("th", "Line"), years.map((year) => el("th.numeric", year)));
+  const buildRow = ([line, rows]) =>
+    el(
+      "tr",
+      el("td.lead", link("line", line)),
+      years.map((year) => cell(rows, year)),
+    );
+  const body = el("tbody"),
+    more = pager(body, lines, buildRow, ROWS_PER_PAGE);
+  const heading = el(
+    "tr",
+    el("th", "Line"),
+    years.map((year) => el("th.numeric", year)),
+  );
   const table = el("div.scroller", el("table", el("thead", heading), body));
   return card(`${title}, by line`, hint(`Expected ${unit}, with the 10 to 90 % range below.`), table, more);
 }
 
 function renewalPage() {
-  const sections = ofTeam(rowsOf("wire_life")), lines = new Set(sections.map(lineOf));
+  const sections = ofTeam(rowsOf("wire_life")),
+    lines = new Set(sections.map(lineOf));
   const unknown = sections.filter((section) => section.life_p50_days == null);
   const unknownKm = sum(unknown.map((section) => section.end_km - section.start_km));
   const scope = `What is overdue falls in the first year.${view.team && " Each line is counted whole, whichever teams share it."}`;
   const build = (rows) => {
     const plan = rows.filter((row) => lines.has(row.line));
     if (!plan.length) return el("section.card", hint("There is no forecast to plan from."));
-    return [renewalCharts(plan, new Set(plan.map((row) => row.line)).size === 1), PLAN_MEASURES.map((measure) => planGrid(plan, measure))];
+    return [
+      renewalCharts(plan, new Set(plan.map((row) => row.line)).size === 1),
+      PLAN_MEASURES.map((measure) => planGrid(plan, measure)),
+    ];
   };
   return [
     pageTitle("Renewal plan", hint(scope)),
     unknown.length > 0 &&
-      el("p.banner", `The plan leaves out ${count(unknown.length, "section")} (${tenths(unknownKm)} km) with no forecast.`),
+      el(
+        "p.banner",
+        `The plan leaves out ${count(unknown.length, "section")} (${rounded(unknownKm)} km) with no forecast.`,
+      ),
     later(loadRows("renewal_plan"), build),
   ];
 }

@@ -3,24 +3,43 @@
 const folded = (text) => text.normalize("NFKC").toLowerCase();
 
 const searchable = cached((kind) =>
-  rowsOf(kind.table).map((row) => ({ kind, row, id: folded(row[kind.id]), place: folded(kind.place(row) || "") })),
+  rowsOf(kind.table).map((row) => ({
+    kind,
+    row,
+    id: folded(row[kind.id]),
+    place: folded(kind.place(row) || ""),
+  })),
 );
 
 /** Exact ids first, then ids that hold the text, then places; the worst first within each. */
 function matchingAssets(wanted) {
-  const closeness = ({ id, place }) => [id === wanted, id.includes(wanted), place.includes(wanted)].indexOf(true);
+  const closeness = ({ id, place }) =>
+    [id === wanted, id.includes(wanted), place.includes(wanted)].indexOf(true);
   const found = KINDS.flatMap(searchable).map((entry) => ({ ...entry, closeness: closeness(entry) }));
-  return sorted(found.filter((entry) => entry.closeness >= 0), (entry) => entry.closeness, (entry) => statusRank(entry.row.status));
+  return sorted(
+    found.filter((entry) => entry.closeness >= 0),
+    (entry) => entry.closeness,
+    (entry) => statusRank(entry.row.status),
+  );
 }
 
 function matchItem({ kind, row }) {
   const where = el("p.where", link(kind.page, row[kind.id]), " ", kind.place(row));
-  return el("li.match", el("div.verdict", badge(row.status)), where, el("small", joined(kind.label, teamOf(row))));
+  return el(
+    "li.match",
+    el("div.verdict", badge(row.status)),
+    where,
+    el("small", joined(kind.label, teamOf(row))),
+  );
 }
 
 function searchPage() {
-  const wanted = folded(view.id), assets = matchingAssets(wanted), list = el("ol");
-  const alerts = ALERTS.filter((alert) => [alert.alert_id, alert.asset_id, alert.place].some((text) => folded(text ?? "").includes(wanted)));
+  const wanted = folded(view.id),
+    assets = matchingAssets(wanted),
+    list = el("ol");
+  const alerts = ALERTS.filter((alert) =>
+    [alert.alert_id, alert.asset_id, alert.place].some((text) => folded(text ?? "").includes(wanted)),
+  );
   if (!assets.length && !alerts.length) return pageTitle(`Nothing matches “${view.id}”`);
   return [
     pageTitle(`Matches for “${view.id}”`, view.team && hint("From all teams.")),

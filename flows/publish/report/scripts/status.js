@@ -26,10 +26,15 @@ function statusBar(rows) {
 function byStatus(rows, build, column = "status") {
   const counts = statusCounts(rows, column);
   if (counts.length < 2) return build(rows);
-  const body = el("div"), buttons = el("div.choices");
+  const body = el("div"),
+    buttons = el("div.choices");
   function choose(chosen) {
     const button = (status, ...label) =>
-      el(`button.${status ?? "all"}`, { click: () => choose(status), "aria-pressed": status === chosen }, label);
+      el(
+        `button.${status ?? "all"}`,
+        { click: () => choose(status), "aria-pressed": status === chosen },
+        label,
+      );
     fill(
       buttons,
       button(null, `All ${number(rows.length)}`),

@@ -9,7 +9,9 @@ const LIFE_BANDS = [
   { belowYears: Infinity, label: "over 10 years", colour: "long-life", height: 0.3 },
 ];
 const NO_FORECAST = { label: "no forecast", height: 0.82 };
-const STRIP_ROW_PX = 34, STRIP_BAR_PX = 22, NARROWEST_ALARM_PX = 3;
+const STRIP_ROW_PX = 34,
+  STRIP_BAR_PX = 22,
+  NARROWEST_ALARM_PX = 3;
 
 function lifeBand(section) {
   if (section.status === "no_data" || section.life_p10_days == null) return NO_FORECAST;
@@ -29,28 +31,58 @@ function stripKey() {
 }
 
 const hatching = cached((colour) => {
-  const image = el("canvas", { width: 6, height: 6 }), pen = image.getContext("2d");
+  const image = el("canvas", { width: 6, height: 6 }),
+    pen = image.getContext("2d");
   pen.fillStyle = colour;
   for (let i = 0; i < 6; i++) pen.fillRect(i, 5 - i, 1.5, 1);
   return { image, repeat: "repeat" };
 });
 
 function statusMarker(status, x, y) {
-  const corners = { critical: [[0, -5], [5, 4], [-5, 4]], warning: [[0, -4.5], [4.5, 0], [0, 4.5], [-4.5, 0]] };
+  const corners = {
+    critical: [
+      [0, -5],
+      [5, 4],
+      [-5, 4],
+    ],
+    warning: [
+      [0, -4.5],
+      [4.5, 0],
+      [0, 4.5],
+      [-4.5, 0],
+    ],
+  };
   const points = corners[status].map(([dx, dy]) => [x + dx, y + dy]);
-  return { type: "polygon", shape: { points }, style: { fill: cssColour(status), stroke: "#fff", lineWidth: 0.5 } };
+  return {
+    type: "polygon",
+    shape: { points },
+    style: { fill: cssColour(status), stroke: "#fff", lineWidth: 0.5 },
+  };
 }
 
 function sectionBar(section, api) {
-  const band = lifeBand(section), row = api.value(2);
-  const [left, middle] = api.coord([section.start_km, row]), [right] = api.coord([section.end_km, row]);
-  const span = right - left, height = band.height * STRIP_BAR_PX, floor = middle + STRIP_ROW_PX / 2 - 2;
+  const band = lifeBand(section),
+    row = api.value(2);
+  const [left, middle] = api.coord([section.start_km, row]),
+    [right] = api.coord([section.end_km, row]);
+  const span = right - left,
+    height = band.height * STRIP_BAR_PX,
+    floor = middle + STRIP_ROW_PX / 2 - 2;
   const width = Math.max(span > 4 ? span - 1 : span, band.height > 0.7 ? NARROWEST_ALARM_PX : 0.75);
   const grey = cssColour("no_data");
-  const style = band.colour ? { fill: cssColour(band.colour) } : { fill: hatching(grey), stroke: grey, lineWidth: 1 };
-  const bar = { type: "rect", shape: { x: left + (span - width) / 2, y: floor - height, width, height }, style };
+  const style = band.colour
+    ? { fill: cssColour(band.colour) }
+    : { fill: hatching(grey), stroke: grey, lineWidth: 1 };
+  const bar = {
+    type: "rect",
+    shape: { x: left + (span - width) / 2, y: floor - height, width, height },
+    style,
+  };
   if (!["critical", "warning"].includes(section.status)) return bar;
-  return { type: "group", children: [bar, statusMarker(section.status, left + span / 2, floor - height - 6)] };
+  return {
+    type: "group",
+    children: [bar, statusMarker(section.status, left + span / 2, floor - height - 6)],
+  };
 }
 
 function sectionTip(section) {
@@ -70,7 +102,8 @@ function stripChart(line, allSections, zoomable = false) {
   if (!sections.length) return hint("These sections have no place on record in this run.");
   const tracks = sorted(new Set(sections.map(trackName)), (name) => name);
   const rowOf = new Map(tracks.map((name, row) => [name, row]));
-  const labelPx = Math.min(110, 12 + 7.5 * most(tracks.map((name) => name.length)));
+  const labels = tracks.map((name) => (name.length < 3 ? `track ${name}` : name));
+  const labelPx = Math.min(110, 12 + 7 * most(labels.map((label) => label.length)));
   const bottom = zoomable ? 62 : 24;
   const option = () => ({
     grid: { left: labelPx + 4, right: 12, top: 4, bottom, outerBoundsMode: "none" },
@@ -79,7 +112,12 @@ function stripChart(line, allSections, zoomable = false) {
       data: tracks.map((_, row) => row),
       inverse: true,
       axisLine: { show: false },
-      axisLabel: { formatter: (row) => tracks[row], width: labelPx - 6, overflow: "truncate", padding: [14, 0, 0, 0] },
+      axisLabel: {
+        formatter: (row) => labels[row],
+        width: labelPx - 6,
+        overflow: "truncate",
+        padding: [14, 0, 0, 0],
+      },
     }),
     dataZoom: zoomable ? [kmZoom("weakFilter")] : [],
     tooltip: tooltip((picked) => sectionTip(sections[picked.dataIndex])),
@@ -98,6 +136,13 @@ function stripChart(line, allSections, zoomable = false) {
 
 function kmZoom(filterMode) {
   const labelFormatter = (km) => number(km, 3);
-  return { type: "slider", filterMode, height: 18, bottom: 10, showDataShadow: false, brushSelect: false, labelFormatter };
+  return {
+    type: "slider",
+    filterMode,
+    height: 18,
+    bottom: 10,
+    showDataShadow: false,
+    brushSelect: false,
+    labelFormatter,
+  };
 }
-

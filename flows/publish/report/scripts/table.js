@@ -16,27 +16,38 @@ function tableColumn(table, spec) {
     style: PROSE.includes(name) ? "prose" : (CELL_STYLES[column.kind] ?? "brief"),
     key: (row) => (isVerdict ? statusRank(row.status) : row[name]),
     cell: cell ?? ((row) => (isVerdict ? badge(row.status) : plain(column, row[name]))),
-    isEmpty: (rows) => column.kind === "text" && rows.every((row) => row[name] == null),
+    isEmpty: (rows) =>
+      (column.kind === "text" || column.unit === "km") && rows.every((row) => row[name] == null),
   };
 }
 
 function dataTable(table, rows, specs, pageSize = ROWS_PER_PAGE) {
   if (!rows.length) return hint("None.");
   const columns = specs.map((spec) => tableColumn(table, spec)).filter((column) => !column.isEmpty(rows));
-  const body = el("tbody"), footer = el("div");
+  const body = el("tbody"),
+    footer = el("div");
   const caption = (column) => (column.unit ? `${column.label}, ${column.unit}` : column.label);
   const cell = (row, column) => {
     const blank = column.style === "prose" && column.key(row) == null;
-    return blank ? el("td.blank") : el(`td.${column.style}`, { "data-label": caption(column) }, column.cell(row));
+    return blank
+      ? el("td.blank")
+      : el(`td.${column.style}`, { "data-label": caption(column) }, column.cell(row));
   };
-  const buildRow = (row) => el("tr", columns.map((column) => cell(row, column)));
+  const buildRow = (row) =>
+    el(
+      "tr",
+      columns.map((column) => cell(row, column)),
+    );
   const show = (ordered) => fill(footer, pager(body, ordered, buildRow, pageSize));
 
   function sortBy(column, heading) {
     const descending = heading.ariaSort === "ascending";
     for (const other of headings) other.ariaSort = null;
     heading.ariaSort = descending ? "descending" : "ascending";
-    const known = sorted(rows.filter((row) => column.key(row) != null), column.key);
+    const known = sorted(
+      rows.filter((row) => column.key(row) != null),
+      column.key,
+    );
     show([...(descending ? known.reverse() : known), ...rows.filter((row) => column.key(row) == null)]);
   }
   const headings = columns.map((column, i) =>
@@ -68,5 +79,11 @@ function keyFigures(figures) {
 }
 
 function withRange(format, value, low, high) {
-  return [format(value), low != null && high != null && el("small", `${format(low)} to ${format(high)}`)];
+  return [
+    format(value),
+    low != null &&
+      high != null &&
+      !(low === high && format(low) === format(value)) &&
+      el("small", `${format(low)} to ${format(high)}`),
+  ];
 }

@@ -1,9 +1,11 @@
 // Wear along the wire in each survey of one section. The packing is described in traces.py.
 
 const SURVEYS_SHOWN_AT_FIRST = 6;
+const LIMIT_LABEL_PX = 68;
 
 function unpacked(text, Type) {
-  const binary = atob(text), bytes = new Uint8Array(binary.length);
+  const binary = atob(text),
+    bytes = new Uint8Array(binary.length);
   for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
   return new Type(bytes.buffer);
 }
@@ -11,9 +13,12 @@ function unpacked(text, Type) {
 function tracesIn(block, sectionId) {
   const wanted = block.ids.indexOf(sectionId);
   if (wanted < 0) return [];
-  const [section, days, nPoints] = [block.section, block.day, block.nPoints].map((t) => unpacked(t, Int32Array));
+  const [section, days, nPoints] = [block.section, block.day, block.nPoints].map((t) =>
+    unpacked(t, Int32Array),
+  );
   const [startKm, stepM] = [block.startKm, block.stepM].map((text) => unpacked(text, Float64Array));
-  const wear = unpacked(block.wear, Int16Array), traces = [];
+  const wear = unpacked(block.wear, Int16Array),
+    traces = [];
   for (let row = 0, first = 0; row < section.length; first += nPoints[row++]) {
     if (section[row] !== wanted) continue;
     const points = Array.from(wear.subarray(first, first + nPoints[row]), (steps, i) => [
@@ -31,7 +36,10 @@ async function loadTraces(sectionId) {
   const names = Object.keys(index).filter((name) => index[name].includes(sectionId));
   const blocks = (await Promise.all(names.map(sideFile))).flat();
   const traces = blocks.flatMap((block) => tracesIn(block, sectionId));
-  return sorted(traces.filter((trace) => trace.points.some(isReading)), (trace) => -trace.day);
+  return sorted(
+    traces.filter((trace) => trace.points.some(isReading)),
+    (trace) => -trace.day,
+  );
 }
 
 const isReading = (point) => point?.[1] != null && Number.isFinite(point[0]);
@@ -56,19 +64,20 @@ function traceSeries(trace, age) {
 function traceChart(section, traces) {
   if (!traces.length) return hint("No survey gives readings along this section.");
   const readings = traces.flatMap((trace) => trace.points.filter(isReading));
-  const limit = section.local_limit_mm2, kms = [section.start_km, section.end_km, ...readings.map(([km]) => km)];
+  const limit = section.local_limit_mm2,
+    kms = [section.start_km, section.end_km, ...readings.map(([km]) => km)];
   const selected = Object.fromEntries(traces.map((trace, age) => [trace.name, age < SURVEYS_SHOWN_AT_FIRST]));
   const tip = (picked) => [
     `km ${number(picked[0].value[0], 3)}`,
     ...picked.map((point) => `${point.seriesName}: ${number(point.value[1], 2)} mm²`),
   ];
   return chart(`Wear along ${section.section_id}`, 340, () => ({
-    grid: plotArea({ bottom: 62 }),
-    legend: { type: "scroll", bottom: 0, icon: "path://M0 0h16v4H0z", itemWidth: 16, selected },
+    grid: plotArea({ right: LIMIT_LABEL_PX, bottom: 62 }),
+    legend: { type: "scroll", bottom: 0, icon: "roundRect", itemWidth: 14, itemHeight: 14, selected },
     xAxis: kmAxis(least(kms), most(kms)),
     yAxis: wearAxis([limit, ...readings.map(([, wear]) => wear)]),
     tooltip: tooltip(tip, "axis"),
-    series: [...traces.map(traceSeries), guides(limit ? [[{ yAxis: limit }, `Local limit ${limit} mm²`]] : [])],
+    series: [...traces.map(traceSeries), guides(limit ? [[{ yAxis: limit }, "Local limit", "end"]] : [])],
   }));
 }
 

@@ -14,7 +14,15 @@ function trendChart(parameter, measurements) {
     series: [
       { type: "line", data: points, color: cssColour("accent"), symbol: "circle", symbolSize: 7 },
       // Unseen points, so that the axis reaches both guides.
-      { type: "scatter", data: [[times[0], limit], [times[0], initial]], symbolSize: 0, silent: true },
+      {
+        type: "scatter",
+        data: [
+          [times[0], limit],
+          [times[0], initial],
+        ],
+        symbolSize: 0,
+        silent: true,
+      },
       guides([[{ yAxis: limit }, `Limit ${limit}`]]),
       guides([[{ yAxis: initial }, `New ${initial}`, "insideEndTop"]], cssColour("muted"), "dotted"),
     ],
@@ -24,7 +32,18 @@ function trendChart(parameter, measurements) {
 
 function conditionTrends(equipment) {
   return later(loadRows("condition", "equipment_id", equipment.equipment_id), (rows) => {
-    const parameters = [...groupBy(sorted(rows, (row) => row.measured_at), (row) => row.parameter)];
-    return rows.length > 0 && el("div.columns", parameters.map((entry) => trendChart(...entry)));
+    const parameters = [
+      ...groupBy(
+        sorted(rows, (row) => row.measured_at),
+        (row) => row.parameter,
+      ),
+    ];
+    return (
+      rows.length > 0 &&
+      el(
+        "div.columns",
+        parameters.map((entry) => trendChart(...entry)),
+      )
+    );
   });
 }

@@ -20,7 +20,12 @@ function linePage() {
   if (!sections.length) return notFound(view.team ? `line of the team ${view.team}` : "line");
   return [
     pageTitle(view.id, statusTally(sections)),
-    card("Life left along the line", stripKey(), zoomableStrips(view.id, sections), el("p.hint.screen-only", "Drag the ends of the bar to zoom in.")),
+    card(
+      "Life left along the line",
+      stripKey(),
+      zoomableStrips(view.id, sections),
+      el("p.hint.screen-only", "Drag the ends of the bar to zoom in."),
+    ),
     card("Sections", assetTable(WIRE, sections)),
     later(loadRows("renewal_plan", "line", view.id), (plan) => plan.length > 0 && renewalCharts(plan, true)),
   ];
@@ -57,6 +62,7 @@ const NEW_WIRE = {
 const SURVEY_COLUMNS = [
   ["surveyed_on", "Day"],
   ["n_readings", "Readings"],
+  ["covered_share", "Covered", (survey) => (survey.dense ? percent(survey.covered_share) : MISSING)],
   ["mean_wear_mm2", "Mean wear"],
   ["max_wear_mm2", "Worst wear"],
   ["worst_km", "Worst at"],
@@ -66,22 +72,36 @@ const SURVEY_COLUMNS = [
 function sectionFigures(section) {
   const wear = (value) => (value == null ? MISSING : `${number(value, 1)} mm²`);
   const limit = (value) => value != null && `limit ${value} mm²`;
-  const reached = (date, chance) => date && `${chance} by ${day(date)}`;
+  const passed = [
+    [section.mean_wear_mm2, section.mean_limit_mm2],
+    [section.max_wear_mm2, section.local_limit_mm2],
+  ].some(([measured, allowed]) => allowed != null && measured >= allowed);
+  const reached = (date, chance) => (passed ? "a limit is passed" : date && `${chance} by ${day(date)}`);
   const worstAt = section.worst_km != null && `at km ${number(section.worst_km, 3)}`;
   return keyFigures([
-    ["Cautious life", lifeLeft(section.life_p10_days), reached(section.limit_p10_on, "10 % chance of the limit")],
+    [
+      "Cautious life",
+      lifeLeft(section.life_p10_days),
+      reached(section.limit_p10_on, "10 % chance of the limit"),
+    ],
     ["Likely life", lifeLeft(section.life_p50_days), reached(section.limit_p50_on, "50 % chance")],
     ["Mean wear", wear(section.mean_wear_mm2), limit(section.mean_limit_mm2)],
     ["Worst wear", wear(section.max_wear_mm2), joined(limit(section.local_limit_mm2), worstAt)],
     ["Rate, mm² a year", number(section.rate_mm2_per_year, 2), governingWear(section)],
-    ["Last survey", day(section.last_measured_at), joined(fromDue(section.last_measured_at), section.n_surveys && `${section.n_surveys} in all`)],
+    [
+      "Last survey",
+      day(section.last_measured_at),
+      joined(fromAsOf(section.last_measured_at), section.n_surveys && `${section.n_surveys} in all`),
+    ],
   ]);
 }
 
 /** Links to the line, and to the sections on either side along the same wire. */
 function neighbours(section) {
-  const onWire = (other) => other.line === section.line && other.track === section.track && other.wire === section.wire;
-  const along = sorted(rowsOf("wire_life").filter(onWire), (other) => other.start_km), at = along.indexOf(section);
+  const onWire = (other) =>
+    other.line === section.line && other.track === section.track && other.wire === section.wire;
+  const along = sorted(rowsOf("wire_life").filter(onWire), (other) => other.start_km),
+    at = along.indexOf(section);
   const step = (other, label) => other && el("a.button", { href: address("wire", other.section_id) }, label);
   const line = el("a.button", { href: address("line", lineOf(section)) }, "Whole line");
   return el("p.choices", step(along[at - 1], "← Previous"), line, step(along[at + 1], "Next →"));
@@ -89,14 +109,23 @@ function neighbours(section) {
 
 function sectionPage(section) {
   const id = section.section_id;
-  const surveys = loadRows("wire_surveys", "section_id", id, section.shard).then((rows) => sorted(rows, (row) => row.surveyed_on));
-  const surveyCard = (rows) => rows.length > 0 && card("Surveys", dataTable("wire_surveys", [...rows].reverse(), SURVEY_COLUMNS, 8));
+  const surveys = loadRows("wire_surveys", "section_id", id, section.shard).then((rows) =>
+    sorted(rows, (row) => row.surveyed_on),
+  );
+  const surveyCard = (rows) =>
+    rows.length > 0 && card("Surveys", dataTable("wire_surveys", [...rows].reverse(), SURVEY_COLUMNS, 8));
   const body = [
     sectionFigures(section),
     el(
       "div.columns",
-      card("Wear along the wire", later(loadTraces(id), (traces) => traceChart(section, traces))),
-      card("Forecast against the limit", later(surveys, (rows) => forecastChart(section, rows))),
+      card(
+        "Wear along the wire",
+        later(loadTraces(id), (traces) => traceChart(section, traces)),
+      ),
+      card(
+        "Forecast against the limit",
+        later(surveys, (rows) => forecastChart(section, rows)),
+      ),
     ),
     partCard(HOT_SPOTS, "section_id", id),
     later(surveys, surveyCard),

@@ -1,0 +1,68 @@
+"""A person reading the page in Chromium."""
+
+from urllib.parse import quote
+
+from benchmarks.report_open import wait_until_drawn
+
+
+class Reader:
+    def __init__(self, browser, path, width=1400, now=None, **context_options):
+        context = browser.new_context(viewport={"width": width, "height": 900}, **context_options)
+        self.page, self.faults = context.new_page(), []
+        self.page.set_default_timeout(20_000)
+        self.page.on("pageerror", lambda error: self.faults.append(error.stack))
+        self.page.on("dialog", self._note_dialog)
+        self.page.on("request", self._note_request)
+        if now:
+            self.page.clock.set_fixed_time(now)
+        self.page.goto(path.as_uri())
+        wait_until_drawn(self.page)
+
+    def _note_dialog(self, dialog):
+        self.faults.append(f"dialog: {dialog.message}")
+        dialog.dismiss()
+
+    def _note_request(self, request):
+        if not request.url.startswith(("file:", "data:")):
+            self.faults.append(f"request: {request.url}")
+
+    def go(self, page, asset_id=""):
+        self.page.evaluate("(hash) => { location.hash = hash }", f"{page}/{quote(asset_id, safe='')}")
+        return self.settle()
+
+    def settle(self):
+        wait_until_drawn(self.page)
+        return self
+
+    def texts(self, selector):
+        return [" ".join(text.split()) for text in self.page.locator(selector).all_inner_texts()]
+
+    def text(self, selector="main"):
+        (text,) = self.texts(selector)
+        return text
+
+    def column(self, label):
+        return self.texts(f"td[data-label='{label}']")
+
+    def _on_chart(self, label, script, argument=None):
+        chart = self.page.locator(f".chart[aria-label^='{label}']").first
+        chart.scroll_into_view_if_needed()
+        self.settle()
+        return chart.evaluate(f"(node, given) => ({script})(echarts.getInstanceByDom(node), given)", argument)
+
+    def series(self, label):
+        return self._on_chart(label, "(chart) => JSON.parse(JSON.stringify(chart.getOption().series))")
+
+    def point_at(self, label, x, y, down_px=0):
+        """Moves the mouse to a place given in the chart's own units, and gives that place."""
+        script = """(chart, point) => {
+            const [x, y] = chart.convertToPixel("grid", point), box = chart.getDom().getBoundingClientRect();
+            return [box.left + x, box.top + y];
+        }"""
+        left, top = self._on_chart(label, script, [x, y])
+        self.page.mouse.move(left, top + down_px)
+        return left, top + down_px
+
+    def tooltip(self):
+        self.page.locator(".tip:visible").wait_for()
+        return self.text(".tip:visible")

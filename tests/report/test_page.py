@@ -1,0 +1,149 @@
+"""The page of the simulated railway says what its database says."""
+
+import re
+import shutil
+from collections import Counter
+from datetime import UTC, timedelta
+
+import pytest
+
+from flows.assess.kinds import ASSET_KINDS
+from schemas.feeds import ASSET_IDS
+from tests.railway import Railway
+
+PAGES = {
+    "wire": "wire",
+    "relays": "spares",
+    "equipment": "substations",
+    "contactors": "contactors",
+    "pantographs": "pantographs",
+}
+WORST_FIRST = "list_position(['critical', 'warning', 'no_data', 'watch', 'ok'], {})"
+# What a script prints when it meets a value that it did not expect.
+LEAKS = re.compile(r"\b(undefined|NaN|null|Infinity|false)\b|\[object|cannot be shown")
+
+
+def show_all(reader):
+    while (more := reader.page.get_by_role("button", name="Show more")).count():
+        more.first.click()
+
+
+def every_view(demo):
+    """Each tab, a line, and for each kind an asset of each status."""
+    yield from ((page, "") for page in ("today", "renewals", "quality", *PAGES.values()))
+    yield "line", demo.column("SELECT min(line) FROM wire_life")[0]
+    for kind in ASSET_KINDS:
+        ids = demo.column(f"SELECT min({ASSET_IDS[kind.feeds[0]]}) FROM {kind.table} GROUP BY status")
+        yield from ((PAGES[kind.name], asset_id) for asset_id in ids)
+
+
+def test_first_screen_lists_every_alert_worst_first(demo, read):
+    alerts = demo.query(f"FROM alerts ORDER BY {WORST_FIRST.format('severity')}, due_on")
+    reader = read(demo)
+    n_critical = sum(alert["severity"] == "critical" for alert in alerts)
+    assert reader.text("h1").startswith(f"{len(alerts)} alerts need action: {n_critical} critical")
+    assert "Simulated data" in reader.text("header")
+    assert reader.page.locator(".alert").first.bounding_box()["y"] < 450
+    assert reader.page.locator(".feeds").bounding_box()["y"] < 450
+
+    show_all(reader)
+    by_id = {alert["alert_id"]: alert for alert in alerts}
+    shown = [by_id[alert_id] for alert_id in reader.texts(".alert code")]
+    assert [(a["severity"], a["due_on"]) for a in shown] == [(a["severity"], a["due_on"]) for a in alerts]
+    for alert, text in zip(shown, reader.texts(".alert"), strict=True):
+        due = f"{alert['due_on'].day} {alert['due_on']:%b %Y}"
+        for part in (alert["severity"].title(), alert["asset_id"], alert["place"], alert["action"], due):
+            assert part in text
+
+
+def test_tiles_count_each_status(demo, read):
+    reader = read(demo)
+    for kind, tally in zip(ASSET_KINDS, reader.texts(".tile .tally"), strict=True):
+        shown = {
+            word.lower().replace(" ", "_"): int(n) for n, word in re.findall(r"(\d+) (no data|\w+)", tally)
+        }
+        assert shown == Counter(demo.column(f"SELECT status FROM {kind.table}"))
+
+
+def test_every_view_is_whole_and_fits_a_phone(demo, read):
+    reader = read(demo, width=360)
+    for page, asset_id in every_view(demo):
+        text = reader.go(page, asset_id).text()
+        assert reader.text("h1").startswith(asset_id)
+        assert not LEAKS.search(text), (page, asset_id)
+        assert reader.page.evaluate("document.documentElement.scrollWidth") <= 360, (page, asset_id)
+
+
+def test_team_filter_narrows_every_page_and_survives_a_reload(demo, read):
+    team = demo.column("SELECT min(team) FROM alerts WHERE kind = 'wire_limit'")[0]
+    reader = read(demo)
+    reader.page.select_option("#team", team)
+    show_all(reader.settle())
+    assert set(reader.texts(".alert code")) == set(
+        demo.column("SELECT alert_id FROM alerts WHERE team = ?", team)
+    )
+
+    reader.page.get_by_role("link", name="Wire", exact=True).click()
+    reader.page.reload()
+    show_all(reader.settle())
+    assert set(reader.column("Section")) == set(
+        demo.column("SELECT section_id FROM wire_life WHERE team = ?", team)
+    )
+
+
+def test_search_finds_an_id_in_any_case_and_enter_opens_it(demo, read):
+    pool_id = demo.column("SELECT max(pool_id) FROM relay_spares")[0]
+    reader = read(demo)
+    reader.page.fill("#search", "no such thing")
+    assert reader.settle().text("h1") == "Nothing matches “no such thing”"
+    reader.page.fill("#search", f" {pool_id.swapcase()} ")
+    assert reader.settle().texts(".match a")[0] == pool_id
+    reader.page.press("#search", "Enter")
+    assert reader.settle().text("h1").startswith(pool_id)
+    assert "To order" in reader.text(".key-figures")
+
+
+def test_tables_sort_and_narrow_by_status(demo, read):
+    reader = read(demo).go("contactors")
+    heading = reader.page.locator("th button:text-is('Margin')")
+    heading.click()
+    heading.click()
+    strongest = demo.column("SELECT arg_max(contactor_id, margin) FROM contactor_margins")
+    assert reader.column("Contactor")[:1] == strongest
+    reader.page.locator(".choices .warning").click()
+    warned = demo.column("SELECT contactor_id FROM contactor_margins WHERE status = 'warning'")
+    assert sorted(reader.column("Contactor")) == sorted(warned)
+
+
+def test_renewal_chart_adds_up_the_lines(demo, read):
+    expected = demo.column("SELECT sum(renew_km) FROM renewal_plan GROUP BY year ORDER BY year")
+    (bars,) = read(demo).go("renewals").series("Wire to renew")
+    assert sum(expected) > 0
+    assert bars["data"] == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize(("days_later", "warning"), [(1, ""), (5.5, "This page is 5 days old")])
+def test_page_warns_when_it_is_stale_by_the_viewers_clock(demo, read, days_later, warning):
+    ran_at = demo.one("SELECT started_at FROM runs")["started_at"].replace(tzinfo=UTC)
+    banner = read(demo, now=ran_at + timedelta(days=days_later)).page.locator("#stale")
+    assert banner.is_visible() == bool(warning)
+    assert banner.inner_text().startswith(warning)
+
+
+def test_print_has_every_alert_and_chart_but_no_controls(demo, read):
+    reader = read(demo)
+    assert reader.page.pdf().startswith(b"%PDF")
+    reader.page.emulate_media(media="print")
+    assert len(reader.texts(".alert")) == len(demo.query("FROM alerts"))
+    assert reader.page.locator(".chart svg").count() == reader.page.locator(".chart").count() > 0
+    assert not reader.page.locator("nav").is_visible()
+    assert reader.page.locator(".simulated").is_visible()
+
+
+def test_a_page_parted_from_its_side_files_says_so(demo, read, tmp_path):
+    (tmp_path / "reports").mkdir()
+    shutil.copy(demo.root / "reports" / "index.html", tmp_path / "reports")
+    section_id = demo.column("SELECT min(section_id) FROM wire_surveys")[0]
+    reader = read(Railway(tmp_path))
+    assert "need action" in reader.text("h1")
+    assert "keep the data folder beside it" in reader.go("wire", section_id).text()

@@ -1,0 +1,75 @@
+import re
+from datetime import datetime
+
+import openpyxl
+import pandas as pd
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from flows.publish.report.worklist import sheet_names
+from tests.report import depot
+
+
+def open_worklist(railway):
+    return openpyxl.load_workbook(railway.root / "reports" / "worklist.xlsx")
+
+
+def rows_of(sheet):
+    headings, *rows = sheet.iter_rows(min_row=3, values_only=True)
+    return [dict(zip(headings, row, strict=True)) for row in rows]
+
+
+def test_each_team_gets_its_alerts_worst_first(demo):
+    workbook = open_worklist(demo)
+    assert set(demo.column("SELECT team FROM alerts")) <= set(workbook.sheetnames)
+    for sheet in workbook:
+        alerts = {alert["alert_id"]: alert for alert in demo.query("FROM alerts WHERE team = ?", sheet.title)}
+        rows = rows_of(sheet)
+        assert sorted(row["Alert"] for row in rows) == sorted(alerts)
+        order = [(["critical", "warning", "watch"].index(row["Severity"]), row["Due"]) for row in rows]
+        assert order == sorted(order)
+        for row in rows:
+            alert = alerts[row["Alert"]]
+            assert f"{row['Where']}: {row['What was found']}" == alert["message"]
+            assert (row["What to do"], row["Due"].date()) == (alert["action"], alert["due_on"])
+        assert "simulated" in sheet["A1"].value
+        assert sheet.auto_filter.ref == f"A3:J{3 + len(rows)}"
+        assert (sheet.freeze_panes, sheet.print_title_rows) == ("A4", "$1:$3")
+
+
+def test_awkward_names_stay_text_and_get_sheets_of_their_own(odd):
+    by_team = {
+        re.match("Worklist for (.*), as of", sheet["A1"].value)[1]: sheet for sheet in open_worklist(odd)
+    }
+    assert [row["Asset"] for row in rows_of(by_team[depot.TEAM_A])] == [depot.WORN]
+    assert [row["Asset"] for row in rows_of(by_team[depot.TEAM_B])] == [depot.BOLD]
+    assert depot.SCRIPT in [row["Asset"] for row in rows_of(by_team["default"])]
+    assert by_team["<u>history</u>"]["A2"].value == "No alerts."
+    assert not [cell for sheet in by_team.values() for row in sheet for cell in row if cell.data_type == "f"]
+
+
+def test_ids_that_a_spreadsheet_would_convert_are_kept(railway):
+    ids = ["007", "{=1+1}", "<r>a & b</r>", "http://127.0.0.1/x", "@SUM(1)", "1e5"]
+    tests = {"contactor_type": "MK", "measured_at": "2025-12-01", "pull_force_n": 10, "counter_force_n": 20}
+    railway.drop("contactors", pd.DataFrame({"contactor_id": ids, **tests}))
+    railway.run()
+    (sheet,) = open_worklist(railway)
+    assert set(ids) <= {row["Asset"] for row in rows_of(sheet)}
+    assert all(isinstance(row["Due"], datetime) for row in rows_of(sheet))
+    assert not any(cell.hyperlink or cell.data_type == "f" for row in sheet for cell in row)
+
+
+def test_worklist_opens_with_no_alerts_and_no_teams(railway):
+    railway.run()
+    (sheet,) = open_worklist(railway)
+    assert (sheet.title, sheet["A2"].value, rows_of(sheet)) == ("default", "No alerts.", [])
+
+
+@given(st.lists(st.text("aA'/[ 😀я\n", max_size=40) | st.text(), unique=True))
+@example(["North", "north", "north (2)", "History", "a/b", "a:b", "'", "x" * 30 + "'y"])
+def test_sheet_names_are_legal_and_distinct(teams):
+    names = sheet_names(teams)
+    assert len({name.lower() for name in names.values()} - {"history"}) == len(teams)
+    for name in names.values():
+        assert 0 < len(name.encode("utf-16-le")) <= 62
+        assert not re.search(r"[\[\]:*?/\\\n]|^'|'$", name)
