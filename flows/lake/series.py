@@ -48,8 +48,8 @@ def _codes(column: pa.ChunkedArray) -> np.ndarray:
 
 
 def _starts(keys: list[np.ndarray]) -> np.ndarray:
-    changes = np.flatnonzero(np.any([key[1:] != key[:-1] for key in keys], axis=0)) + 1 if keys else []
-    return np.concatenate([[0], changes]).astype(np.intp)
+    changed = np.any([key[1:] != key[:-1] for key in keys], axis=0)
+    return np.concatenate([[0], np.flatnonzero(changed) + 1])
 
 
 def _are_distinct(keys: list[np.ndarray]) -> bool:

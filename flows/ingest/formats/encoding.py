@@ -19,6 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SIGNS = "\xa0°±µ²№«»–—‘’“”„…§·×€"
+# Inside a word, these are the mark of a code page with two bytes to a character.
+_SIGN_IN_WORD = re.compile(r"[^\x00-\x7f\W][°±µ№»§¶][^\x00-\x7f\W]")
 _WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,60}")
 _MOST_WORDS = 5_000
 _SAMPLE_BYTES = 1 << 18
@@ -50,6 +52,7 @@ _LANGUAGES = (
     _Language("cp1252", "æøåé", _ALL_ACCENTS, 2),
     _Language("cp1250", "áäčďéěíĺľňóôřšťúůýž", r"[^\W\da-zA-Z]{4}", 2),
     _Language("cp1250", "áéíóöőúüű", _ALL_ACCENTS, 2),
+    _Language("cp1252", "àáâãäåæçèéêëìíîïñòóôõöøùúûüß", _ALL_ACCENTS, 3),
 )
 
 
@@ -101,6 +104,8 @@ def _fit(words: list[bytes], language: _Language) -> float:
     allowed, never = set(language.letters + language.letters.upper() + _SIGNS), re.compile(language.never)
 
     def fits(word: str) -> bool:
+        if _SIGN_IN_WORD.search(word):
+            return False
         parts = [part for part in re.split(f"[{_SIGNS}]", word) if not part.isascii()]
         return all(char.isascii() or char in allowed for char in word) and not any(map(never.search, parts))
 

@@ -89,9 +89,9 @@ class Mapping:
         cells = {at: text for at, cell in enumerate(row.cells) if (text := cell.strip(" ()[]"))}
         numbers = {each.positions[0] for each in self.every_field if each.is_number and each.parts}
         units = {at: text for at, text in cells.items() if at in numbers}
-        if not any(find_unit(text) and text != "-" for text in units.values()) or any(
-            re.search(r"\d", cells[at]) and not find_unit(cells[at]) for at in self.positions & set(cells)
-        ):
+        ours = [cells[at] for at in self.positions & set(cells)]
+        has_unit = any(find_unit(text) and text != "-" for text in (units if ours else cells).values())
+        if not has_unit or any(re.search(r"\d", text) and not find_unit(text) for text in ours):
             return False
         for own in (self.fields, *self.channels.values()):
             for name, each in own.items():

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from flows.ingest.quality.summary import StuckRun
+from flows.ingest.rows.arrays import joined
 from flows.lake.series import series_days
 from schemas.declare import Feed
 from schemas.expectations import (
@@ -29,6 +30,12 @@ class _Runs:
     total_length: int = 0
     total_square: int = 0
 
+    def offer(self, column: str, value: float, km: np.ndarray, lines: np.ndarray) -> None:
+        low, high = float(km.min()), float(km.max())
+        dense = STUCK_SHORTEST_M <= (high - low) * 1000 <= STUCK_WIDEST_PITCH_M * len(km)
+        if dense and len(km) > (self.longest.n_readings if self.longest else 0):
+            self.longest = StuckRun(column, value, len(km), int(lines[0]), int(lines[-1]), low, high)
+
     def is_stuck(self, threshold: int) -> bool:
         length = self.longest.n_readings if self.longest else 0
         if self.n_short >= STUCK_FEWEST_USUAL_RUNS:
@@ -51,8 +58,7 @@ class StuckFinder:
         # A run may straddle two batches, and other series may be interleaved with it.
         overlap = 8 * self._threshold
         if self._tail is not None:
-            seam = pa.concat_tables([self._tail, rows.slice(0, overlap)])
-            self._scan(seam.unify_dictionaries().combine_chunks(), counted=False)
+            self._scan(joined([self._tail, rows.slice(0, overlap)]), counted=False)
         self._tail = rows.slice(max(len(rows) - overlap, 0))
 
     def verdict(self) -> StuckRun | None:
@@ -81,13 +87,5 @@ class StuckFinder:
             if long.any():
                 km, lines = (grouped.arrange(rows[each].to_numpy()) for each in ("km", "source_line"))
                 for start, length in zip(starts[long].tolist(), lengths[long].tolist(), strict=True):
-                    stretch, ends = km[start : start + length], lines[[start, start + length - 1]].tolist()
-                    run = StuckRun(
-                        name, float(values[start]), length, *ends, float(stretch.min()), float(stretch.max())
-                    )
-                    if _is_dense(run) and length > (runs.longest.n_readings if runs.longest else 0):
-                        runs.longest = run
-
-
-def _is_dense(run: StuckRun) -> bool:
-    return STUCK_SHORTEST_M <= (run.to_km - run.from_km) * 1000 <= STUCK_WIDEST_PITCH_M * run.n_readings
+                    span = slice(start, start + length)
+                    runs.offer(name, float(values[start]), km[span], lines[span])

@@ -100,5 +100,7 @@ def spreads(feed: Feed, rows: pa.Table) -> dict[str, Spread]:
             n_outside = int(outside(column, values).sum()) if outside(column, extremes).any() else 0
             sample = np.sort(values[:: len(values) // _SAMPLE + 1])
             median = (float(sample[len(sample) // 2]), len(values))
-            found[column.name] = Spread(len(values), n_outside, *extremes.tolist(), medians=[median])
+            found[column.name] = Spread(
+                len(values), n_outside, float(extremes[0]), float(extremes[1]), [median]
+            )
     return found

@@ -12,7 +12,9 @@ from flows.ingest.header.finding import Heading
 from flows.ingest.header.furniture import Furniture
 from flows.ingest.header.mapping import Field
 from flows.ingest.quality.summary import Spread, spreads
+from flows.ingest.rows.arrays import constant, joined
 from flows.ingest.rows.converting import Converter
+from flows.ingest.rows.repeats import unique_key
 from flows.ingest.rows.rulebook import broken_rules
 from flows.ingest.values.date_order import DateVotes
 from flows.ingest.values.shapes import Parsed
@@ -23,6 +25,9 @@ from schemas.declare import Column
 from schemas.rules import reading_columns, row_rules
 
 _LONGEST_TEXT = 2_000
+_NO_CHANNEL = 0
+# The field whose cell is at fault, if one is; the rule; the cause.
+_Reason = tuple[Field | None, str, str]
 
 
 @dataclass
@@ -52,11 +57,11 @@ class Cleaner:
         result = Cleaned(votes=converter.votes)
         result.bad = [row for row in whole.ragged if not self._furniture.holds(row.line, row.text)]
         n_used, used = len(result.bad), np.zeros(len(block.lines), bool)
-        for wire, own in (self._mapping.channels or {None: {}}).items():  # type: ignore[dict-item]
+        for wire, own in (self._mapping.channels or {_NO_CHANNEL: {}}).items():
             parsed = shared | {each: converter.convert(each) for each in own.values()}
             used |= self._sort(block, converter, parsed, wire, result)
         if len(result.clean) > 1:
-            result.clean = [pa.concat_tables(result.clean).unify_dictionaries().sort_by("source_line")]
+            result.clean = [joined(result.clean).sort_by("source_line")]
         # A fault that two wires share is one bad row.
         result.bad = sorted({row._replace(text=row.text[:_LONGEST_TEXT]) for row in result.bad})
         result.n_skipped = len(whole.lines) + len(whole.ragged) - n_used - int(used.sum())
@@ -77,42 +82,46 @@ class Cleaner:
         return Block(block.lines[kept], columns, lambda rows: block.texts(kept[rows]))
 
     def _sort(
-        self,
-        block: Block,
-        converter: Converter,
-        parsed: dict[Field, Parsed],
-        wire: int | None,
-        result: Cleaned,
+        self, block: Block, converter: Converter, parsed: dict[Field, Parsed], wire: int, result: Cleaned
     ) -> np.ndarray:
         """Adds one wire's rows to the result, and gives which lines held data."""
         rows, has_data = self._table(block, parsed, wire), self._has_data(block, parsed)
-        # For each bad row, an index into `reasons`; a cell that cannot be read comes before any rule.
-        reasons: list[tuple[Field | None, str, str]] = [(None, rule.name, rule.cause) for rule in self._rules]
-        why = np.full(len(rows), -1, np.int16)
-        broken, rule_index = broken_rules(self._feed.name, rows, block.lines)
-        why[broken] = rule_index
-        for each, column in reversed(parsed.items()):
-            for fault in column.faults:
-                why[fault.rows] = len(reasons)
-                reasons.append((each, f"{each.column.name}_{fault.rule}", fault.problem))
+        data = _only(rows, has_data)
+        found = spreads(self._feed, data)
+        why, reasons = self._faults(block, parsed, *broken_rules(self._feed, data, found))
         bad = np.flatnonzero((why >= 0) & has_data)
         for row, line, text in zip(bad.tolist(), block.lines[bad].tolist(), block.texts(bad), strict=True):
             if self._furniture.holds(line, text):
                 has_data[row] = False
-                continue
-            at_fault, rule, cause = reasons[why[row]]
-            result.bad.append(
-                BadRow(line, text, rule, f"{converter.cell(at_fault, row)} {cause}" if at_fault else cause)
-            )
-        data = _only(rows, has_data)
-        result.spreads.append(spreads(self._feed, data))
+            else:
+                at_fault, rule, cause = reasons[why[row]]
+                cell = f"{converter.cell(at_fault, row)} " if at_fault else ""
+                result.bad.append(BadRow(line, text, rule, cell + cause))
+        if not has_data[bad].all():
+            data = _only(rows, has_data)
+            found = spreads(self._feed, data)
+        result.spreads.append(found)
         if not self._feed.bulk:
             result.parsed.append(data)
-        if not self._feed.bulk and (self._feed.is_register or self._feed.id_column):
+        if unique_key(self._feed):
             # A row may yet be rejected for a later one with its key.
-            rows = rows.append_column("text", pa.array(block.texts(np.arange(len(rows))), pa.string()))
-        result.clean.append(data if self._feed.bulk and not len(bad) else _only(rows, has_data & (why < 0)))
+            data = data.append_column("text", pa.array(block.texts(np.flatnonzero(has_data)), pa.string()))
+        result.clean.append(_only(data, why[has_data] < 0) if len(bad) else data)
         return has_data
+
+    def _faults(
+        self, block: Block, parsed: dict[Field, Parsed], broken_lines: np.ndarray, broken: np.ndarray
+    ) -> tuple[np.ndarray, list[_Reason]]:
+        """For each row, the index of its reason, or -1. A cell that cannot be read comes before any rule."""
+        reasons: list[_Reason] = [(None, rule.name, rule.cause) for rule in self._rules]
+        why = np.full(len(block.lines), -1, np.int16)
+        why[np.searchsorted(block.lines, broken_lines)] = broken
+        for each, column in reversed(parsed.items()):
+            for fault in column.faults:
+                if len(fault.rows):
+                    why[fault.rows] = len(reasons)
+                    reasons.append((each, f"{each.column.name}_{fault.rule}", fault.problem))
+        return why, reasons
 
     def _has_data(self, block: Block, parsed: dict[Field, Parsed]) -> np.ndarray:
         """A bulk feed's row with no reading, not even a garbled one, is a gap."""
@@ -131,10 +140,10 @@ class Cleaner:
                 filled[fault.rows] = True
         return filled
 
-    def _table(self, block: Block, parsed: dict[Field, Parsed], wire: int | None) -> pa.Table:
+    def _table(self, block: Block, parsed: dict[Field, Parsed], wire: int) -> pa.Table:
         given, n_rows = {each.column.name: column.values for each, column in parsed.items()}, len(block.lines)
-        if wire:
-            given["wire"] = pa.repeat(wire, n_rows)
+        if wire != _NO_CHANNEL:
+            given["wire"] = constant(wire, pa.int64(), n_rows)
         columns = {
             column.name: _filled(column, given.get(column.name), n_rows) for column in self._feed.columns
         }
@@ -143,12 +152,20 @@ class Cleaner:
 
 def _filled(column: Column, values: pa.Array | None, n_rows: int) -> pa.Array:
     arrow_type = ARROW_TYPES[column.kind]
-    if column.default is None:
-        return pa.nulls(n_rows, LABELS if column.kind == "text" else arrow_type) if values is None else values
-    default = pa.scalar(column.default, arrow_type)
-    values = pa.repeat(default, n_rows) if values is None else values.cast(arrow_type).fill_null(default)
-    return values.dictionary_encode() if column.kind == "text" else values
+    if values is None:
+        return constant(column.default, LABELS if column.kind == "text" else arrow_type, n_rows)
+    if column.default is None or not values.null_count:
+        return values
+    filled = values.cast(arrow_type).fill_null(column.default)
+    return filled.dictionary_encode() if column.kind == "text" else filled
 
 
 def _only(rows: pa.Table, keep: np.ndarray) -> pa.Table:
-    return rows if keep.all() else rows.filter(keep)
+    if keep.all():
+        return rows
+    mask, n_kept = pa.array(keep), int(keep.sum())
+    columns = [
+        column.slice(0, n_kept) if column.null_count == len(column) else column.filter(mask)
+        for column in rows.columns
+    ]
+    return pa.table(columns, schema=rows.schema)

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 from flows.ingest.formats.grid import BadRow
 from flows.ingest.quality.stuck import StuckFinder
 from flows.ingest.quality.summary import MOST_ROWS_VALIDATED, PARSED_FILE, Breach, Summary
+from flows.ingest.rows.arrays import joined
 from flows.ingest.rows.cleaning import Cleaned
 from flows.ingest.rows.repeats import settle_repeats, unique_key
 from flows.lake.parts import PartWriter
@@ -96,7 +97,7 @@ class Collector(ExitStack):
         tables, self._waiting = [rows for rows in self._waiting if len(rows)], []
         if not tables:
             return
-        waiting = pa.concat_tables(tables).unify_dictionaries().combine_chunks()
+        waiting = joined(tables)
         for start in range(0, len(waiting), MOST_GROUP_ROWS):
             rows = waiting.slice(start, MOST_GROUP_ROWS)
             self._writer.write(rows)

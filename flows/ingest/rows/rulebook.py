@@ -7,8 +7,9 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
+from flows.ingest.quality.summary import Spread
 from flows.sql import connect
-from schemas.feeds import FEEDS
+from schemas.declare import Feed
 from schemas.rules import row_rules
 
 
@@ -30,16 +31,25 @@ def _database() -> duckdb.DuckDBPyConnection:
     return database
 
 
-@cache
-def _query(feed: str) -> str:
-    cases = " ".join(
-        f"WHEN NOT ({rule.holds}) THEN {index}" for index, rule in enumerate(row_rules(FEEDS[feed]))
-    )
-    return f"FROM (SELECT source_line, CASE {cases} END AS broken FROM block) WHERE broken IS NOT NULL"
-
-
-def broken_rules(feed: str, rows: pa.Table, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The positions of the rows that break a rule, each with the first such rule's index in `row_rules`."""
+def broken_rules(feed: Feed, rows: pa.Table, spreads: dict[str, Spread]) -> tuple[np.ndarray, np.ndarray]:
+    """The lines of the rows that break a rule, each with the first such rule's index in `row_rules`."""
+    if not len(rows) or _is_plainly_sound(feed, rows, spreads):
+        return np.empty(0, np.int64), np.empty(0, np.int16)
+    cases = " ".join(f"WHEN NOT ({rule.holds}) THEN {index}" for index, rule in enumerate(row_rules(feed)))
+    query = f"FROM (SELECT source_line, CASE {cases} END AS broken FROM block) WHERE broken IS NOT NULL"
     with _database().cursor() as cursor:
-        found = cursor.register("block", _Stream(rows)).execute(_query(feed)).fetchnumpy()
-    return np.searchsorted(lines, found["source_line"]), found["broken"]
+        found = cursor.register("block", _Stream(rows)).execute(query).fetchnumpy()
+    return found["source_line"], found["broken"]
+
+
+def _is_plainly_sound(feed: Feed, rows: pa.Table, spreads: dict[str, Spread]) -> bool:
+    """Whether each column's extremes and count of empty cells already prove that every rule holds."""
+    full = {name for name in feed.names if not rows[name].null_count}
+    return (
+        not feed.rules
+        and not any(
+            column.choices or (column.required and column.name not in full) for column in feed.columns
+        )
+        and not any(spread.n_outside for spread in spreads.values())
+        and all(any(map(full.issuperset, need)) for need in feed.needs)
+    )

@@ -68,10 +68,11 @@ class TimeParser:
         if pa.types.is_timestamp(cells.type):
             return self._local(_as_integers(cells), UTC if cells.type.tz else self.file_zone)
         cells = cells.cast(pa.string())
-        plain = not (self.file_zone or self.source.date_format)
+        # Surveys repeat one time over many rows.
+        repeats = len(cells) > 2 and cells[0] == cells[2]
+        plain = not (repeats or self.file_zone or self.source.date_format)
         if plain and (stamps := plain_cast(cells, pa.timestamp("us"))) is not None:
             return _as_integers(stamps)
-        # Surveys repeat one time over many rows.
         runs = pc.run_end_encode(cells)
         ends = runs.run_ends.to_numpy()
         lengths = np.diff(ends, prepend=0)
