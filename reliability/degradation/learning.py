@@ -25,7 +25,7 @@ from reliability.dm import Floats
 # Some units are rougher than others: each has its own scale, which makes its surprises Student's t.
 ROUGHNESS_DOF = 10.0
 
-_MOST_PASSES = 30
+_MOST_PASSES = 40
 _LONGEST_STEP = 1.5
 # In squared standard errors.
 _SETTLED = 0.3
@@ -74,17 +74,20 @@ def learn(paths: Paths, typical_rate: float, noise: float | None) -> Learned:
     parameters = mean.copy()
     parameters[NOISE] = np.log(max(_rough_noise(paths) or np.exp(mean[NOISE]), LEAST_NOISE))
     here = _likelihood(paths, parameters, typical_rate)
-    reach = 1.0
+    reach, taken = 1.0, np.zeros(N_PARAMETERS)
     for _ in range(_MOST_PASSES):
         target, covariance = _posterior(here, parameters - mean, *components)
         step = mean + target - parameters
-        if reach * step @ np.linalg.solve(covariance, step) < _SETTLED:
+        pull = np.linalg.solve(covariance, step)
+        if pull @ taken < -0.5 * pull @ step:
+            reach /= 2  # swinging to and fro
+        if reach * pull @ step < _SETTLED:
             break
         step = reach * _tamed(step)
         there = _likelihood(paths, parameters + step, typical_rate)
         promised = here.gradient @ step - step @ here.information @ step / 2
         if there.log - here.log > min(promised, 0) - 2:
-            parameters, here, reach = parameters + step, there, min(1.0, 1.5 * reach)
+            parameters, here, taken, reach = parameters + step, there, step, min(1.0, 1.5 * reach)
         else:
             reach /= 3
     # A variance that the readings leave in doubt is on average larger than its likeliest value.

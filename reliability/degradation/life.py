@@ -79,7 +79,9 @@ def _shape_doubt(learned: Learned, used: Floats, age: Floats) -> Floats:
     """Standard deviation of the logarithm of the time left that comes from not knowing the shape."""
     models = Model(nudged(learned.model.parameters[0]), learned.model.typical_rate)
     shares, ages = (axis.ravel() for axis in np.meshgrid(_USED, np.exp(_LOG_AGES), indexing="ij"))
-    slopes = derivative(np.log(models.time_at(models.clock(ages) / models.progress(shares)) - ages))
+    progress = models.progress(shares)
+    stretch = 1 + (1 - progress) / np.maximum(progress - models.start, 0.01)
+    slopes = derivative(np.log(np.maximum(models.time_at(models.clock(ages) * stretch) - ages, _NOTHING)))
     table = np.sqrt(np.sum(slopes * (learned.covariance @ slopes), axis=0)).reshape(len(_USED), -1)
     row, down = _cell(used, _USED)
     column, across = _cell(np.log(np.maximum(age, _NOTHING)), _LOG_AGES)

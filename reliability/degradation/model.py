@@ -12,7 +12,7 @@ import numpy as np
 
 from reliability.dm import Floats
 
-VALUE_KNOTS = np.array([0, 0.04, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 1.0, 1.3, 2.0])
+VALUE_KNOTS = np.array([0, 0.04, 0.1, 0.16, 0.22, 0.28, 0.35, 0.44, 0.54, 0.66, 0.8, 1.0, 1.3, 2.0])
 TIME_KNOTS = np.array([0, 0.1, 0.35, 0.7, 1.1, 2.0])
 
 # Places in a parameter vector. The first five are logarithms of standard deviations.
