@@ -12,7 +12,7 @@ from flows.errors import EXIT_DONE
 from flows.lake.access import check_format
 from flows.orchestration.cluster import require_dask
 from flows.orchestration.environment import applied
-from flows.orchestration.server import advertise, for_schedule
+from flows.orchestration.server import advertise, for_schedule, without_credentials
 from flows.workspace import Workspace
 
 
@@ -66,10 +66,13 @@ def _serve(workspace: Workspace, args: Namespace) -> None:
             server.wait_until_ready()
             runner = deploy(workspace, cron, args.dask)
         advertise(workspace, server)
-        say(f"Serving {workspace.root} on the schedule '{cron}'. Ctrl-C stops it.")
-        say(f"Prefect UI: {get_current_settings().ui_url}")
-        say(f"Next run:   {next_run_time(cron, timezone):%Y-%m-%d %H:%M} {timezone}")
-        asyncio.run(serve(runner, server))
+
+        def announce() -> None:
+            say(f"Serving {workspace.root} on the schedule '{cron}'. Ctrl-C stops it.")
+            say(f"Prefect UI: {without_credentials(str(get_current_settings().ui_url))}")
+            say(f"Next run:   {next_run_time(cron, timezone):%Y-%m-%d %H:%M} {timezone}")
+
+        asyncio.run(serve(runner, server, announce))
 
 
 def _port(text: str) -> int:

@@ -4,6 +4,7 @@ import io
 from collections.abc import Callable
 from contextlib import redirect_stdout
 from datetime import datetime
+from textwrap import indent
 
 from prefect import get_run_logger
 from prefect.artifacts import create_markdown_artifact
@@ -39,7 +40,8 @@ def _record(outcome: str, print_details: Callable[[], None]) -> None:
         details = printed.getvalue()
         if deployment.id:
             # For the log of whatever serves the deployment; `wearline run` prints its own.
-            say(f"{datetime.now().astimezone():%Y-%m-%d %H:%M %Z}  {outcome}: {details.splitlines()[0]}")
+            say(f"\n{datetime.now().astimezone():%Y-%m-%d %H:%M %Z}: {outcome}")
+            say(indent(details.rstrip(), "  "))
         create_markdown_artifact(as_markdown(outcome, details), key=KEY, description=outcome)
     except Exception:
         # The night's outcome stands: failing here would have a published night tried again.

@@ -80,6 +80,19 @@ def applied(variables: Variables) -> Iterator[None]:
         _set(before)
 
 
+@contextmanager
+def configuring_prefect(variables: Variables) -> Iterator[None]:
+    """As `applied`, with Prefect imported under them, or made to read them again."""
+    with applied(variables):
+        try:
+            from prefect.context import refresh_global_settings_context
+
+            refresh_global_settings_context()
+        except ValueError as error:
+            raise UsageError(f"Prefect's own settings are not valid: {error}") from None
+        yield
+
+
 def _set(variables: Variables) -> None:
     for name, value in variables.items():
         if value is None:

@@ -48,9 +48,7 @@ def _run_flow(server: Server, workspace: Workspace, as_of: date | None, dask_add
         if run and (previous is None or run.run_id != previous.run_id):
             if run.status != "published":
                 raise WearlineError(f"the night failed: {run.error or error}") from None
-            run.notices.append(
-                "Prefect's server was lost during the night, so its record of it is incomplete."
-            )
+            run.notices.append(f"Prefect's record of this night is incomplete ({type(error).__name__}).")
             return run
         with failing_the_night(workspace, as_of):
             raise server.failure(error) from None

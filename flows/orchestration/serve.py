@@ -3,6 +3,7 @@
 import asyncio
 import re
 import signal
+from collections.abc import Callable
 from datetime import UTC, datetime
 from socket import gethostname
 from uuid import UUID
@@ -16,6 +17,7 @@ from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.server.schemas.schedules import CronSchedule
 from prefect.states import Cancelled, Crashed
+from prefect.utilities.asyncutils import run_coro_as_sync
 
 from flows.errors import UsageError
 from flows.lake.disk import fingerprint
@@ -30,7 +32,7 @@ WATCH_EVERY_S = 0.5
 
 def next_run_time(cron: str, timezone: str) -> datetime:
     try:
-        return asyncio.run(CronSchedule(cron=cron, timezone=timezone).get_dates(n=1))[0]
+        return run_coro_as_sync(CronSchedule(cron=cron, timezone=timezone).get_dates(n=1))[0]
     except (ValueError, IndexError):
         raise UsageError(
             f"'{cron}' is not a cron expression that ever falls due; '30 2 * * *' is 02:30 every day"
@@ -73,11 +75,15 @@ def _clear_leftovers(deployment_id: UUID) -> None:
             client.update_global_concurrency_limit(limit.name, GlobalConcurrencyLimitUpdate(active_slots=0))
 
 
-async def serve(runner: Runner, server: Server) -> None:
+async def serve(runner: Runner, server: Server, announce: Callable[[], None]) -> None:
     """Returns on SIGINT or SIGTERM, once any night under way has been stopped."""
     # Prefect's runner stops in good order on SIGTERM, but is torn down on SIGINT.
     signal.signal(signal.SIGINT, runner.handle_sigterm)
     serving = asyncio.create_task(runner.start())
+    while not runner.started and not serving.done():
+        await asyncio.wait([serving], timeout=WATCH_EVERY_S)
+    if runner.started:
+        announce()
     while not serving.done():
         if server.process and server.process.poll() is not None and not runner.stopping:
             serving.cancel()

@@ -32,10 +32,8 @@ class Server:
 
     def wait_until_ready(self) -> None:
         from prefect import get_client
-        from prefect.context import refresh_global_settings_context
         from prefect.settings import temporary_settings
 
-        refresh_global_settings_context()
         # Our own listens from its first moment, so the call waits until it answers or dies.
         timeout_s = START_TIMEOUT_S if self.process else ANSWER_TIMEOUT_S
         try:
@@ -52,17 +50,21 @@ class Server:
         if self.process:
             return WearlineError(f"the Prefect server failed ({cause}); see {self.log}. {WAY_ROUND}")
         message = f"cannot use the Prefect server at {self.api_url} ({cause}). {WAY_ROUND}"
-        return WearlineError(re.sub(r"//[^/\s]*@", "//", message))
+        return WearlineError(without_credentials(message))
+
+
+def without_credentials(text: str) -> str:
+    return re.sub(r"//[^/\s]*@", "//", text)
 
 
 @contextmanager
 def for_one_run(workspace: Workspace) -> Iterator[Server]:
     """The user's server, else the one that `wearline schedule` runs here, else a temporary one."""
     if api_url := environment.configured_server():
-        with environment.applied(environment.for_configured_server(workspace, api_url)):
+        with environment.configuring_prefect(environment.for_configured_server(workspace, api_url)):
             yield Server(api_url)
     elif api_url := _schedule_address(workspace):
-        with environment.applied(environment.for_own_server(workspace, api_url)):
+        with environment.configuring_prefect(environment.for_own_server(workspace, api_url)):
             yield Server(api_url)
     else:
         with _own_server(workspace, port=0, with_ui=False) as server:
@@ -80,7 +82,7 @@ def for_schedule(workspace: Workspace, port: int) -> Iterator[Server]:
     with held:
         (home / SCHEDULE_ADDRESS).write_bytes(b"")
         if api_url := environment.configured_server():
-            with environment.applied(environment.for_configured_server(workspace, api_url)):
+            with environment.configuring_prefect(environment.for_configured_server(workspace, api_url)):
                 yield Server(api_url)
         else:
             with _own_server(workspace, port, with_ui=True) as server:
@@ -125,5 +127,5 @@ def _own_server(workspace: Workspace, port: int, with_ui: bool) -> Iterator[Serv
             advice = "Choose another with --port" if port else WAY_ROUND
             raise WearlineError(f"Prefect cannot listen on port {port}: {answer or f'see {log}'}. {advice}")
         api_url = f"http://{server_process.HOST}:{answer}/api"
-        with environment.applied(environment.for_own_server(workspace, api_url)):
+        with environment.configuring_prefect(environment.for_own_server(workspace, api_url)):
             yield Server(api_url, process, log)

@@ -61,6 +61,9 @@ def _settings(port: int, with_ui: bool) -> dict[str, str]:
         "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": str(with_ui),
         "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
+        "PREFECT_SERVER_UI_ENABLED": str(with_ui),
+        # Automations need a schedule's server; starting their services would build the API a second time.
+        "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": str(with_ui),
         # By default any web page open in a browser on this machine may call the API.
         "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": f"http://{HOST}:{port}",
         "PREFECT_SERVER_UI_API_URL": "/api",

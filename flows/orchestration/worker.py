@@ -1,6 +1,7 @@
 """What runs on a Dask worker. It imports no Prefect."""
 
 import os
+import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -47,4 +48,10 @@ class Requirements:
     def checked(self, work: Callable[[], Result]) -> Result:
         """Checks before each item, because workers may join during the night."""
         self.check()
-        return work()
+        try:
+            return work()
+        except Exception as error:
+            # As text: a traceback too deep to pickle would leave the driver waiting for ever.
+            error.add_note(f"On {gethostname()}: {traceback.format_exc()}")
+            error.__context__ = None
+            raise error.with_traceback(None) from None
