@@ -60,6 +60,8 @@ FEWEST_FOR_MEDIAN = 50
 # A stuck run is dense, and was taken on the move.
 STUCK_WIDEST_PITCH_M = 5
 STUCK_SHORTEST_M = 20
-# It is also this many times as long as the gauge's usual run: a coarse gauge repeats itself.
+# It is also this many times as long as the gauge's usual run, and more for a gauge that rounds coarsely.
 STUCK_OVER_USUAL_RUN = 50
+STUCK_OVER_COARSE_RUN = 500
+COARSE_STEP = 0.049
 STUCK_FEWEST_USUAL_RUNS = 10

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import zipfile
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
@@ -27,7 +28,7 @@ from flows.ingest.refusal import (
 )
 from schemas.settings.reading import Source
 
-_PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh9": bz2, b"\xfd7zXZ": lzma}
+_PACKERS: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, rb"\xfd7zXZ": lzma}
 _ZIP, _PARQUET, _OLD_EXCEL = (b"PK\x03\x04", b"PK\x05\x06"), b"PAR1", b"\xd0\xcf\x11\xe0"
 _LITTER = ("__MACOSX/*", ".*", "~$*", "thumbs.db", "desktop.ini")
 # A member with such a name is data: it may not be left out for want of a header.
@@ -67,7 +68,7 @@ class Opener:
             raise RefusalError(f"archives are nested deeper than the limit of {MAX_NESTING}")
         start = file.read(8)
         file.seek(0)
-        if packer := next((module for mark, module in _PACKERS.items() if start.startswith(mark)), None):
+        if packer := next((module for mark, module in _PACKERS.items() if re.match(mark, start)), None):
             with packer.open(file) as unpacked:
                 yield from self._open(unpacked, depth + 1)
         elif start.startswith((*_ZIP, _PARQUET, _OLD_EXCEL)):

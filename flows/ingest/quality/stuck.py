@@ -10,12 +10,16 @@ from flows.ingest.rows.arrays import joined
 from flows.lake.series import series_days
 from schemas.declare import Feed
 from schemas.expectations import (
+    COARSE_STEP,
     STUCK_FEWEST_USUAL_RUNS,
+    STUCK_OVER_COARSE_RUN,
     STUCK_OVER_USUAL_RUN,
     STUCK_SHORTEST_M,
     STUCK_WIDEST_PITCH_M,
 )
 from schemas.rules import reading_columns
+
+_STEPS_SAMPLED = 2_000
 
 
 @dataclass
@@ -28,7 +32,16 @@ class _Runs:
     # Of the runs that are too short to be stuck.
     n_short: int = 0
     total_length: int = 0
-    total_square: int = 0
+    # The sum, over their readings, of the logarithm of the run's length.
+    total_log: float = 0
+    finest_step: float = np.inf
+
+    def count(self, short_lengths: np.ndarray, some_values: np.ndarray) -> None:
+        repeated = short_lengths[short_lengths > 1]
+        self.n_short += len(short_lengths)
+        self.total_length += int(short_lengths.sum())
+        self.total_log += float((repeated * np.log(repeated)).sum())
+        self.finest_step = np.diff(np.unique(some_values)).min(initial=self.finest_step)
 
     def offer(self, column: str, value: float, km: np.ndarray, lines: np.ndarray) -> None:
         low, high = float(km.min()), float(km.max())
@@ -39,7 +52,8 @@ class _Runs:
     def is_stuck(self, threshold: int) -> bool:
         length = self.longest.n_readings if self.longest else 0
         if self.n_short >= STUCK_FEWEST_USUAL_RUNS:
-            return length >= STUCK_OVER_USUAL_RUN * self.total_square / self.total_length
+            times = STUCK_OVER_COARSE_RUN if self.finest_step >= COARSE_STEP else STUCK_OVER_USUAL_RUN
+            return length >= times * np.exp(self.total_log / self.total_length)
         # With nothing to compare with, only a long file that never changes is stuck.
         return not self.varies and length >= 2 * threshold
 
@@ -79,11 +93,8 @@ class StuckFinder:
                 starts, lengths = starts[filled], lengths[filled]
             long = lengths >= self._threshold
             if counted:
-                short = lengths[~long] if long.any() else lengths
                 runs.varies |= len(starts) > len(grouped.starts)
-                runs.n_short += len(short)
-                runs.total_length += int(short.sum())
-                runs.total_square += int(short @ short)
+                runs.count(lengths[~long], values[starts[:_STEPS_SAMPLED]])
             if long.any():
                 km, lines = (grouped.arrange(rows[each].to_numpy()) for each in ("km", "source_line"))
                 for start, length in zip(starts[long].tolist(), lengths[long].tolist(), strict=True):

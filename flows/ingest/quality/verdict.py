@@ -116,15 +116,18 @@ def _wrong_unit(column: Column, spread: Spread) -> str:
         if mistake.low <= median <= mistake.high:
             advice = f"name the right column with columns.{name} in [[sources]]"
             return f"{found}: this looks like {mistake.looks_like}; {advice}"
-    fitting = [
-        f'"{unit.symbol}"'
-        for unit in UNITS
-        if median > 0
-        and (to := conversion(unit.symbol, column))
-        and not outside(column, np.array(median * to[0] + to[1]))
-    ]
-    advice = f"if the unit is wrong, set units.{name} = {' or '.join(fitting[:3])} in [[sources]]"
-    return f"{found}; {advice if fitting else 'check its unit, and that it is the right column'}"
+    if fitting := _fitting_units(column, median):
+        return f"{found}; if the unit is wrong, set units.{name} = {' or '.join(fitting)} in [[sources]]"
+    return f"{found}; check its unit, and that it is the right column"
+
+
+def _fitting_units(column: Column, median: float) -> list[str]:
+    """The two nearest units in which this median would be within the column's limits."""
+    distances = {}
+    for unit in UNITS if median > 0 else ():
+        if (to := conversion(unit.symbol, column)) and not outside(column, np.array(median * to[0] + to[1])):
+            distances[f'"{unit.symbol}"'] = abs(np.log(to[0]))
+    return sorted(distances, key=distances.__getitem__)[:2]
 
 
 def _levels(feed: Feed, summary: Summary) -> Iterator[Measure]:
@@ -153,7 +156,7 @@ def _bad_rows(feed: Feed, source: Source, receipt: Receipt, summary: Summary) ->
         failure = (
             f"{n_bad:,} of {count(n_all, 'row')} {'is' if n_bad == 1 else 'are'} bad, "
             "more than max_bad_share "
-            f"allows ({limit * 100:.3g} %); such as line {worst.line}: {worst.cause}"
+            f"allows; such as line {worst.line}: {worst.cause}"
         )
     return Measure(expected.FEW_BAD_ROWS, n_bad / n_all, limit, failure)
 

@@ -124,18 +124,16 @@ class Cleaner:
         return why, reasons
 
     def _has_data(self, block: Block, parsed: dict[Field, Parsed]) -> np.ndarray:
-        """A bulk feed's row with no reading, not even a garbled one, is a gap."""
-        if not self._readings:
-            return np.ones(len(block.lines), bool)
-        readings = [
-            column for each, column in parsed.items() if each.column.name in self._readings and each.parts
+        """Whether a row has any cell of ours or, in a bulk feed, any reading; a garbled one counts."""
+        telling = [
+            column
+            for each, column in parsed.items()
+            if not each.constant and (not self._readings or each.column.name in self._readings)
         ]
-        if not readings or any(column.values.null_count == 0 for column in readings):
+        if not telling or any(column.values.null_count == 0 for column in telling):
             return np.ones(len(block.lines), bool)
-        filled = reduce(pc.or_, (column.values.is_valid() for column in readings)).to_numpy(
-            zero_copy_only=False
-        )
-        for column in readings:
+        filled = reduce(pc.or_, (column.values.is_valid() for column in telling)).to_numpy(False)
+        for column in telling:
             for fault in column.faults:
                 filled[fault.rows] = True
         return filled

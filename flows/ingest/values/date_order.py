@@ -32,7 +32,8 @@ class DateVotes:
 
     def confirm(self, month_first: bool) -> None:
         """Refuses a file that does not bear out the order in which it was read."""
-        agrees = self.favour_month if month_first else self.day_first >= _MAJORITY * self.month_first
+        majority = 1 if self.presumed and not self.doubt else _MAJORITY
+        agrees = self.favour_month if month_first else self.day_first >= majority * self.month_first
         if not agrees:
             raise RefusalError(
                 f"{self.dissent} has its month first, unlike the file's other dates; {_SETTING}"

@@ -84,7 +84,7 @@ class NumberParser:
             unit = "km"
         if match["unit"]:
             unit = shape.sample(match.span("unit"))
-        if unit and conversion(unit, self.column) is None:
+        if unit != self.unit and conversion(unit, self.column) is None:
             return None
         exponent = None
         if match["exponent"]:

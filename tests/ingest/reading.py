@@ -1,0 +1,69 @@
+"""Reads one file as the night would, without a night."""
+
+import tempfile
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from textwrap import dedent
+
+import pyarrow.parquet as pq
+
+from flows.ingest.job import ReadJob
+from flows.ingest.quality.verdict import judge
+from flows.ingest.reader import read_file
+from flows.lake.receipt import REJECTED_FILE, ROWS_FILE, Receipt
+from schemas.settings import Settings
+
+WEAR = "measured_at,track,km,height_mm\n"
+EVENTS = "asset_id,occurred_at,event\n"
+
+
+@dataclass
+class Read:
+    receipt: Receipt
+    rows: list
+    rejected: list
+
+    @property
+    def refusal(self):
+        return self.receipt.refusal or ""
+
+    def __getitem__(self, name):
+        assert not self.refusal
+        return [row[name] for row in self.rows]
+
+    @property
+    def values(self):
+        assert not self.refusal
+        return [{name: value for name, value in row.items() if name != "source_line"} for row in self.rows]
+
+    @property
+    def faults(self):
+        return [(row["line"], row["rule"]) for row in self.rejected]
+
+
+def settings_from(text):
+    return Settings.model_validate(tomllib.loads(dedent(text)))
+
+
+def read(feed, content, settings="", name="export.csv"):
+    with tempfile.TemporaryDirectory() as scratch:
+        path, folder = Path(scratch, "input"), Path(scratch, "out")
+        folder.mkdir()
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        job = ReadJob(path, feed, name, folder, settings_from(settings))
+        receipt = judge(job, read_file(job))
+        paths = (folder / ROWS_FILE, folder / REJECTED_FILE)
+        return Read(
+            receipt, *(pq.ParquetFile(path).read().to_pylist() if path.exists() else [] for path in paths)
+        )
+
+
+def source(feed, *lines):
+    return "\n".join(["[[sources]]", f'feed = "{feed}"', *lines])
+
+
+def survey(heights, pitch_km=0.00025, track="1"):
+    return "".join(
+        f"2025-06-01,{track},{index * pitch_km:.5f},{height}\n" for index, height in enumerate(heights)
+    )
