@@ -27,7 +27,7 @@ class Decline(NamedTuple):
 
 def condition_coefficient(value: ArrayLike, initial: ArrayLike, limit: ArrayLike) -> Floats:
     """`K = 1 - (initial - value) / (initial - limit)`: 1 when new and 0 at the limit, rising or falling."""
-    return np.subtract(value, limit, dtype=float) / np.subtract(initial, limit, dtype=float)
+    return np.asarray(np.subtract(value, limit) / np.subtract(initial, limit), np.float64)
 
 
 def condition_life_years(k: ArrayLike, normative_life_years: ArrayLike, k_min: float = 0.2) -> Floats:

@@ -9,7 +9,7 @@ from scipy.special import betainc, gammaincc
 Floats = NDArray[np.float64]
 
 # Where the search gives up; no fleet is this large.
-LARGEST_STOCK = 2.0**40
+LARGEST_STOCK = 2.0**52
 # Below this relative excess of variance over mean, the two distributions agree to rounding error.
 POISSON_EXCESS = 1e-9
 

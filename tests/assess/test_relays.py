@@ -16,6 +16,7 @@ POOLS = """\
 exact,A,9930,12,,,50000,,
 =1+1,A,9930,11,,,50000,,
 unknown,A,100,3,,,,,
+just-begun,A,100,3,,,,,2025-12-29
 idle,A,0,0,,,,,
 quiet,A,500,0,,,50000,,2025-01-01
 future,A,9930,12,,,50000,,2030-01-01
@@ -92,6 +93,7 @@ def test_no_rate_gives_no_figure(depot, pools):
         None
     ] * 4
     assert pool["status"] == "no_data" and "mtbf_h" in pool["note"]
+    assert (pools["just-begun"]["status"], pools["just-begun"]["stock_needed"]) == ("no_data", None)
     family = depot.one("FROM relay_unification WHERE family = 'voltage'")
     assert (family["stock_separate"], family["stock_unified"]) == (None, None)
     assert "1 pool with no failure rate" in family["note"]
@@ -143,7 +145,7 @@ def test_explain(depot):
     assert "1.25 × 9930 × 24 h / 50000 h = 5.958" in depot.cli("explain", "007").out
     assert "relays/export.csv:3" in depot.cli("explain", "007").out
     assert "73 drawn in 876,000 relay-hours" in depot.cli("explain", "both").out
-    for name in ("unknown", "idle", "Новий"):
+    for name in ("unknown", "just-begun", "idle", "Новий"):
         assert "Note: " in depot.cli("explain", name).out
 
 

@@ -123,6 +123,11 @@ def test_a_glimpse_of_load_does_not_show_that_all_is_well(substation, items):
         assert said in substation.cli("explain", name).out
 
 
+def test_loads_that_cannot_be_used_raise_an_alert(substation):
+    alert = substation.one("FROM alerts WHERE asset_id = 'dry'")
+    assert alert["kind"] == "not_assessed" and "cooling 'AN'" in alert["message"]
+
+
 def test_a_predecessors_loads_are_left_out(items):
     assert items["successor"]["thermal_used_years"] == pytest.approx(1 / YEAR_DAYS)
 

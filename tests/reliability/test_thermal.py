@@ -37,6 +37,11 @@ def test_the_first_steps_of_annex_c():
     assert found == pytest.approx([90.5, 91.6, 92.7, 93.2, 94.3], abs=0.1)
 
 
+def test_the_half_hour_overload_of_annex_e():
+    found = hot_spot_c(np.array([0.0, 30]), np.array([0.8, 1.4]), np.full(2, 20.0), COOLING_DEFAULTS["OF"])
+    assert found == pytest.approx([75.2, 114.2], abs=0.1)
+
+
 @pytest.mark.parametrize("cooling", COOLING_DEFAULTS)
 def test_each_default_runs_at_98_degrees_at_rated_load(cooling):
     assert hot_spot_c(

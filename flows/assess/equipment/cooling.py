@@ -24,6 +24,10 @@ PAPER_NAMES: dict[Paper, tuple[str, ...]] = {
 class UnknownName(ValueError):
     """The register names a cooling type or a paper that there is no model for."""
 
+    def __init__(self, column: str, given: str, known: str) -> None:
+        super().__init__(f"{column} '{given}' is not one of {known}")
+        self.uk = f"{column} '{given}' немає серед значень {known}"
+
 
 class ThermalModel(NamedTuple):
     cooling: str
@@ -42,4 +46,4 @@ def _recognise(column: str, given: str, names: dict[Any, tuple[str, ...]]) -> An
     for name, spellings in names.items():
         if given.strip().casefold() in spellings:
             return name
-    raise UnknownName(f"{column} '{given}' is not one of {', '.join(names)}")
+    raise UnknownName(column, given, ", ".join(names))

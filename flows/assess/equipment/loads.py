@@ -23,6 +23,7 @@ BATCH_ROWS = 1_000_000
 # A year is run in from this long before it, by when the oil has forgotten its starting temperature.
 RUN_IN = timedelta(days=7)
 MINUTE = np.timedelta64(1, "m")
+MEASURES = Readings._fields[1:]
 
 
 class Month(NamedTuple):
@@ -57,7 +58,6 @@ class Batch(NamedTuple):
     span: tuple[datetime, datetime]
     bridge_min: float
     longest_step_min: float
-    spill: Path
 
 
 def monthly_ageing(
@@ -77,7 +77,7 @@ def monthly_ageing(
         wanted += item_years
         limits_min = settings.bridge_h * 60, settings.longest_step_h * 60
         batches += [
-            Batch(group, year, (start, end), *limits_min, records.night.scratch / "spill")
+            Batch(group, year, (start, end), *limits_min)
             for group in _in_batches([item for item in item_years if not item.cache.exists()])
         ]
     if batches:
@@ -124,16 +124,19 @@ def _in_batches(items: list[ItemYear]) -> Iterator[list[ItemYear]]:
 
 
 def _sum_batch(batch: Batch) -> None:
-    rows = _read(batch)
-    bounds = np.searchsorted(rows["item"], np.arange(len(batch.items) + 1))
-    for item_year, (low, high) in zip(batch.items, pairwise(bounds), strict=True):
-        item, at = item_year.item, rows["measured_at"][low:high]
-        is_last_line = np.append(at[1:] != at[:-1], True)
-        kept = low + np.flatnonzero(is_last_line & (at >= np.datetime64(item.commissioned_on)))
-        at, new_year = rows["measured_at"][kept], np.datetime64(date(batch.year, 1, 1))
-        readings = Readings((at - new_year) / MINUTE, *(rows[name][kept] for name in Readings._fields[1:]))
+    rows, new_year = _read(batch), np.datetime64(date(batch.year, 1, 1))
+    # Sorting here, by a narrow key and then item by item, is several times faster than ORDER BY.
+    order = np.argsort(rows["item"].astype(np.min_scalar_type(len(batch.items))), kind="stable")
+    ends = np.cumsum(np.bincount(rows["item"], minlength=len(batch.items)))
+    for item_year, own in zip(batch.items, np.split(order, ends[:-1]), strict=True):
+        commissioned_on, model = item_year.item
+        own = own[np.lexsort((rows["source_line"][own], rows["measured_at"][own]))]
+        at = rows["measured_at"][own]
+        kept = np.append(at[1:] != at[:-1], True) & (at >= np.datetime64(commissioned_on))
+        own, at = own[kept], at[kept]
+        readings = Readings((at - new_year) / MINUTE, *(rows[name][own] for name in MEASURES))
         ageing = loss_of_life(
-            readings, item.model.constants, item.model.paper, batch.bridge_min, batch.longest_step_min
+            readings, model.constants, model.paper, batch.bridge_min, batch.longest_step_min
         )
         write_json(item_year.cache, list(_by_month(at, ageing, new_year)))
 
@@ -141,12 +144,12 @@ def _sum_batch(batch: Batch) -> None:
 def _read(batch: Batch) -> dict[str, np.ndarray]:
     paths = sorted({path for item in batch.items for path in item.parts})
     ids = [item.equipment_id for item in batch.items]
-    with connect(batch.spill) as connection:
+    with connect() as connection:
         rows = connection.sql(
-            f"""SELECT item - 1 AS item, measured_at, {", ".join(Readings._fields[1:])}
+            f"""SELECT item - 1 AS item, measured_at, source_line, {", ".join(MEASURES)}
             FROM {read_parquet(paths)} JOIN unnest(?) WITH ORDINALITY AS ids(equipment_id, item)
                 USING (equipment_id)
-            WHERE measured_at >= ? AND measured_at < ? ORDER BY item, measured_at, source_line""",
+            WHERE measured_at >= ? AND measured_at < ?""",
             params=[ids, *batch.span],
         ).to_arrow_table()
     return {name: rows[name].to_numpy() for name in rows.column_names}

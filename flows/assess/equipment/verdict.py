@@ -1,15 +1,14 @@
 """Weighs the methods against each other: an item's row, and grounds for its two kinds of alert."""
 
+import math
 from typing import NamedTuple
 
 from flows.assess.equipment.item import YEAR, Estimate, Item, Row, shortest
 from flows.assess.equipment.parameters import by_condition
 from flows.assess.equipment.service import by_age, by_heat, by_regimes
 from flows.assess.findings import Finding, Text
-from schemas.declare import SEVERITIES
 
 CONDITION, LIFE = "equipment_condition", "equipment_life"
-RANKED = ("ok", *SEVERITIES)
 
 
 class Verdict(NamedTuple):
@@ -21,40 +20,34 @@ class Verdict(NamedTuple):
     cleared: list[str]
 
 
-def judge(item: Item, before: Row | None, margin: float, notes: list[str]) -> Verdict:
+def judge(item: Item, before: Row | None, margin: float, load_notes: list[str]) -> Verdict:
     """`before` is the item's row as last published."""
     age, condition, regimes, heat = by_age(item), by_condition(item), by_regimes(item), by_heat(item)
     row = age.columns | condition.columns | regimes.columns | heat.columns
-    worn, served = shortest(condition.estimates), shortest(regimes.estimates + heat.estimates)
-    estimates = condition.estimates + regimes.estimates + heat.estimates
+    overheating, served = _overheating(item, row), regimes.estimates + heat.estimates
+    recorded = condition.estimates + served
     clear_years = item.settings.watch_years * (1 + margin)
-    if not estimates and row["age_life_years"] < clear_years:
-        served = age.estimates[0]
-    grounds = {CONDITION: shortest(condition.estimates + _overheating(item, row)), LIFE: served}
+    if not recorded and row["age_life_years"] < clear_years:
+        served = age.estimates
+    candidates = {CONDITION: condition.estimates + overheating, LIFE: served}
+    grounds = {kind: estimate for kind, found in candidates.items() if (estimate := shortest(found))}
     findings = [
-        _finding(item, kind, estimate)
-        for kind, estimate in grounds.items()
-        if estimate and estimate.years < clear_years
+        _finding(item, kind, ground) for kind, ground in grounds.items() if ground.years < clear_years
     ]
-    status = max(
-        (item.status_for(ground.years) for ground in grounds.values() if ground),
-        key=RANKED.index,
-        default="ok",
-    )
-    if not any(estimate.is_measured for estimate in estimates):
-        notes = [
-            f"{'little but its' if estimates else 'only its'} age is known: add condition, regimes or loads",
-            *notes,
-        ]
+    status = item.status_for(min((ground.years for ground in grounds.values()), default=math.inf))
+    notes = [estimate.found.en for estimate in overheating]
+    if not any(estimate.is_measured for estimate in recorded):
+        notes.append(
+            f"{'little but' if recorded else 'only'} its age is known: add condition, regimes or loads"
+        )
         status = "no_data" if status == "ok" else status
-    governing = shortest([estimate for estimate in (worn, served) if estimate])
-    if governing and (estimates or status != "no_data"):
+    governing = shortest(condition.estimates + served)
+    if governing and (recorded or status != "no_data"):
         row |= {"residual_life_years": governing.years, "governing_method": governing.method}
-    notes = notes + condition.notes + regimes.notes + heat.notes + _register_notes(item)
+    notes += condition.notes + regimes.notes + heat.notes + load_notes + _register_notes(item)
     row |= {"status": status, "note": "; ".join(notes) or None}
-    shown_clear = _kinds_with_evidence(item, row, before, grounds)
-    cleared = sorted(shown_clear - {finding.kind for finding in findings})
-    return Verdict(row, condition.details, heat.details, findings, cleared)
+    cleared = _resolvable(item, row, before, set(grounds)) - {finding.kind for finding in findings}
+    return Verdict(row, condition.details, heat.details, findings, sorted(cleared))
 
 
 def place_of(register: Row) -> Text:
@@ -94,22 +87,19 @@ def _finding(item: Item, kind: str, estimate: Estimate) -> Finding:
     )
 
 
-def _kinds_with_evidence(
-    item: Item, row: Row, before: Row | None, grounds: dict[str, Estimate | None]
-) -> set[str]:
+def _resolvable(item: Item, row: Row, before: Row | None, with_figures: set[str]) -> set[str]:
     """The kinds of alert that tonight's data can resolve: records that have gone missing resolve none."""
-    kinds = {kind for kind, estimate in grounds.items() if estimate}
-    if before is None or before["age_years"] is None:
-        return kinds
+    if before is None or before.get("age_years") is None:
+        return with_figures
     if row["age_years"] < before["age_years"] - 1:
         # The register now describes a new unit.
         return {CONDITION, LIFE}
-    if before["governing_method"] == "age":
-        kinds.add(LIFE)
     was_hot = (before["recent_hot_spot_c"] or 0) > item.settings.hot_spot_limit_c
-    if was_hot and "recent_hot_spot_c" in row:
-        kinds.add(CONDITION)
-    return kinds
+    superseded = {
+        LIFE: before["governing_method"] == "age",
+        CONDITION: was_hot and "recent_hot_spot_c" in row,
+    }
+    return with_figures | {kind for kind, applies in superseded.items() if applies}
 
 
 def _register_notes(item: Item) -> list[str]:

@@ -11,8 +11,8 @@ from reliability.demand import WINDOW_TOLERANCE, Log
 
 HOUR = pd.Timedelta(hours=1)
 MINUTE_H, DAY_H, MONTH_H = 1 / 60, 24.0, 730.5
-# With no `observed_since`, a first failure yesterday must not read as one failure a day.
-SHORTEST_ASSUMED_LOG_H = 30 * DAY_H
+# A shorter log says little: a first failure yesterday must not read as one failure a day.
+SHORT_LOG_H = 30 * DAY_H
 # Fewer entries may share a day of the month by chance.
 LEAST_MONTHLY_ENTRIES = 3
 DEMAND_EVENTS = ("failure", "replacement")
@@ -45,7 +45,7 @@ def read_logs(pools: pd.DataFrame, events: pd.DataFrame, end: datetime, pairing_
 
 def _log_start(pools: pd.DataFrame, entries: pd.DataFrame, end: datetime) -> pd.Series:
     first = entries.groupby("pool")["occurred_at"].min().reindex(pools.index)
-    latest = end - pd.to_timedelta(pools["lead_time_h"].clip(lower=SHORTEST_ASSUMED_LOG_H), unit="h")
+    latest = end - pd.to_timedelta(pools["lead_time_h"].clip(lower=SHORT_LOG_H), unit="h")
     assumed = first.mask(first > latest, latest).dt.normalize()
     return pools["observed_since"].astype("datetime64[us]").fillna(assumed)
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from flows.assess.relays.log import read_logs
+from flows.assess.relays.log import SHORT_LOG_H, read_logs
 from reliability.demand import learn_demand
 from reliability.spares import expected_demand, least_stock, stock_needed
 from schemas.settings.relays import RelaySettings
@@ -23,6 +23,7 @@ def plan_stock(
     pools = pools.join(facts).assign(
         logged_demand=np.where(has_log, log.per_pool(log.quantity), np.nan),
         exposure_relay_h=np.where(has_log, log.span_h * pools["in_service"], np.nan),
+        log_is_short=has_log & (log.span_h < np.maximum(pools["lead_time_h"], SHORT_LOG_H)),
     )
     scale = 1 if settings.log_counts_needless_swaps else settings.needless_swap_factor
     stated_per_h = pd.Series(expected_demand(1, 1, pools["mtbf_h"].to_numpy(), settings.needless_swap_factor))
@@ -49,8 +50,16 @@ def plan_stock(
         p_no_shortage=chance(pools["in_stock"].to_numpy(float)),
         target=settings.target,
     )
+    return _settle_special_cases(pools)
+
+
+def _settle_special_cases(pools: pd.DataFrame) -> pd.DataFrame:
+    """A short, empty log gives no rate by itself, and a pool with no relay in service needs none."""
+    figures = ["expected_demand", "demand_sd", "stock_needed", "stock_poisson"]
+    blank = (pools["rate_basis"] == "log") & pools["log_is_short"] & (pools["logged_demand"] == 0)
+    pools.loc[blank, [*figures, "p_no_shortage", "rate_basis"]] = np.nan
     idle = pools["in_service"] == 0
-    pools.loc[idle, ["expected_demand", "demand_sd", "stock_needed", "stock_poisson"]] = 0
+    pools.loc[idle, figures] = 0
     pools.loc[idle, "p_no_shortage"] = 1
     return pools.assign(to_order=(pools["stock_needed"] - pools["in_stock"]).clip(lower=0))
 

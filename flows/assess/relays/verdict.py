@@ -28,7 +28,7 @@ def notes_on(pool: Any) -> Iterator[str]:
         yield "no relay is in service, so none is needed"
         return
     if math.isnan(pool.expected_demand):
-        yield "no failure rate: give mtbf_h, or observed_since and the log, or a family that has a rate"
+        yield "no failure rate: give mtbf_h, a log of failures, or a family that has a rate"
     elif math.isnan(pool.stock_needed):
         yield "the target is out of reach with any stock, as spares are not always fitted in time"
     if pool.rate_basis == "family":
@@ -37,6 +37,8 @@ def notes_on(pool: Any) -> Iterator[str]:
         yield f"no observed_since: the log is taken to start on {pool.logged_from:%Y-%m-%d}"
     if has_start and not has_log:
         yield "observed_since is after the as-of day, so there is no log yet"
+    if pool.log_is_short:
+        yield "the log is still too short to say much"
     if pool.rising:
         yield "demand has risen, so the rate comes from the last quarter of the log"
     if pool.prior_demand >= THIN_LOG_EXPECTED and pool.logged_demand < THIN_LOG_SHARE * pool.prior_demand:
