@@ -27,13 +27,13 @@ class Decline(NamedTuple):
 
 def condition_coefficient(value: ArrayLike, initial: ArrayLike, limit: ArrayLike) -> Floats:
     """`K = 1 - (initial - value) / (initial - limit)`: 1 when new and 0 at the limit, rising or falling."""
-    return np.asarray(np.subtract(value, limit) / np.subtract(initial, limit), np.float64)
+    return np.subtract(value, limit) / np.subtract(initial, limit)
 
 
 def condition_life_years(k: ArrayLike, normative_life_years: ArrayLike, k_min: float = 0.2) -> Floats:
     """`Rn (K - Kmin)`, never below 0. A value better than new earns no more than a new one."""
     reserve = np.minimum(np.asarray(k, float), 1) - k_min
-    return np.where(reserve > ROUNDING, reserve, 0) * normative_life_years
+    return np.where(reserve > ROUNDING, reserve, 0) * np.asarray(normative_life_years, float)
 
 
 def trend_life_years(k: ArrayLike, normative_life_years: ArrayLike) -> Floats:
