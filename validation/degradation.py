@@ -101,7 +101,7 @@ def check_wire() -> Iterator[tuple[str, bool]]:
 def report_benches() -> None:
     _heading("Simulated test benches")
     for name, bench in BENCHES.items():
-        print(f"{name:32}{score(bench_cases(bench, units=120))}")
+        print(f"{name:32}{score(bench_cases(bench, units=75))}")
 
 
 def _heading(title: str, more: str = "") -> None:

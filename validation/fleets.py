@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import signal
 
 from reliability.dm import Floats
 
@@ -60,6 +61,16 @@ def sudden_turn(use: Floats, trait: Floats) -> Floats:
     return (use + 2 * np.maximum(use - turn, 0)) / (3 - 2 * turn)
 
 
+def incubation(use: Floats, trait: Floats) -> Floats:
+    """Nothing at first, then steady growth."""
+    delay = 0.3 * np.exp(0.2 * trait)
+    return np.maximum(use - delay, 0) / (1 - delay)
+
+
+def _fading(kicks: Floats, memory: float) -> Floats:
+    return signal.lfilter([1], [1, -memory], kicks.astype(float))
+
+
 @dataclass(frozen=True)
 class Bench:
     """Units that start together and are read together, as on a test bench. The limit is 1."""
@@ -76,6 +87,12 @@ class Bench:
     size_spread: float = 0.0
     """Units differ by a factor on the value, rather than on the time."""
     drift: float = 0.0
+    patches: float = 0.0
+    """Spread of a log rate that strays and returns within about a tenth of a life."""
+    recovery: float = 0.0
+    """Depth of the dips that follow a rest, as in a battery."""
+    doubling: bool = False
+    """Readings are kept only at doubling ages."""
     rounding: float = 0.0
     spikes: float = 0.0
     start: float = 0.0
@@ -89,6 +106,8 @@ class Bench:
         rate, size, trait = rng.normal(size=(3, self.units, 1))
         shape = (self.units, len(time) - 1)
         walk = np.cumsum(rng.normal(0, self.drift / np.sqrt(self.readings), shape), axis=1)
+        memory = np.exp(-10 / self.readings)
+        walk += _fading(rng.normal(0, self.patches * np.sqrt(1 - memory**2), shape), memory)
         mean_step = np.exp(self.rate_spread * rate + walk) / self.readings
         mean_step *= np.resize(self.batches, (self.units, 1))
         steps = rng.gamma(mean_step / self.variation**2, self.variation**2)
@@ -97,6 +116,9 @@ class Bench:
         # The test of a unit ends soon after it fails.
         running = np.pad(np.maximum.accumulate(value, axis=1)[:, :-1] < 1.15, ((0, 0), (1, 0)), "edge")
         value[:, 1:] += rng.normal(0, self.noise, shape) * np.where(rng.random(shape) < self.spikes, 10, 1)
+        value[:, 1:] -= self.recovery * _fading(rng.random(shape) < 8 / self.readings, memory**4)
+        if self.doubling:
+            running &= np.isin(np.arange(len(time)), [0, *2 ** np.arange(12)])
         if self.rounding:
             value = np.round(value / self.rounding) * self.rounding
         unit, step = np.nonzero(running & ((time > 0) | self.read_new))
@@ -117,6 +139,7 @@ BENCHES = {
     "power 0.6, three stresses": Bench(power(0.6), 24, 40, rate_spread=0.15, batches=(0.4, 1, 3)),
     "Paris crack": Bench(paris, noise=0.002, variation=0.02, rate_spread=0.1, drift=0.1),
     "Paris crack, 200 readings": Bench(paris, readings=200, noise=0.002, variation=0.02, rate_spread=0.1),
+    "Paris crack, patchy metal": Bench(paris, 30, 150, 1e-4, 0.003, rate_spread=0.06, patches=0.15),
     "Paris crack, 6 units, from 0.9": Bench(paris, units=6, noise=0.004, start=0.9),
     "Paris crack, start not read": Bench(paris, noise=0.004, start=0.25, read_new=False),
     "exponential": Bench(exponential(3)),
@@ -124,12 +147,15 @@ BENCHES = {
     "power 2": Bench(power(2)),
     "battery knee": Bench(knee, readings=150, noise=0.005, variation=0.01),
     "battery knee, 6 units": Bench(knee, units=6, readings=40, noise=0.005, variation=0.01),
+    "battery with rests, 4 units": Bench(power(1.2), 4, 120, 0.004, 0.02, patches=0.2, recovery=0.08),
+    "power 0.4, doubling ages": Bench(power(0.4), readings=32, rate_spread=0.6, doubling=True, duration=4),
     "power 0.5": Bench(power(0.5), rate_spread=0.4, duration=2),
     "power 0.7, own exponents": Bench(power(0.7, spread=0.15)),
     "logarithmic": Bench(logarithmic, rate_spread=0.0, size_spread=0.12, variation=0.02, duration=2),
     "saturating": Bench(saturating),
     "run-in": Bench(run_in),
     "tool wear, 8 units": Bench(tool, units=8),
+    "incubation": Bench(incubation),
     "sudden turn": Bench(sudden_turn),
 }
 

@@ -4,7 +4,9 @@ Only how each unit moves on from its own earlier readings counts. Comparing old 
 would mislead, since the fast ones among the old have been renewed.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -20,18 +22,19 @@ from reliability.degradation.model import (
     nudged,
 )
 from reliability.degradation.paths import Paths
+from reliability.degradation.priors import Mixture
 from reliability.dm import Floats
 
 # Some units are rougher than others: each has its own scale, which makes its surprises Student's t.
 ROUGHNESS_DOF = 10.0
 
-_MOST_PASSES = 40
+_MOST_PASSES = 30
 _LONGEST_STEP = 1.5
 # In squared standard errors.
-_SETTLED = 0.3
+_NEAR, _SETTLED = 20.0, 0.3
 # In limits; what happens well past the limit says little about the way there.
 _FAR_PAST_LIMIT = 1.25
-_SAMPLE_READINGS = (2_000, 12_000)
+_SAMPLE_READINGS = (3_000, 10_000)
 _LEAST_UNITS = 60
 
 
@@ -43,6 +46,7 @@ class Learned:
 
 @dataclass(frozen=True)
 class _Likelihood:
+    parameters: Floats
     log: float
     gradient: Floats
     information: Floats
@@ -66,33 +70,44 @@ def sample(paths: Paths) -> Paths:
 def learn(paths: Paths, typical_rate: float, noise: float | None) -> Learned:
     """`paths` come from `sample`, and may be empty. `noise` is a guess of the reading noise, in limits."""
     mean = priors.prior_mean(noise)
-    components = priors.components(noise is not None, ages_known=bool(paths.age_known.all()))
+    simple, full = priors.mixtures(noise is not None, ages_known=bool(paths.age_known.all()))
     if not len(paths.count):
-        nothing = _Likelihood(0.0, np.zeros(N_PARAMETERS), np.zeros((N_PARAMETERS, N_PARAMETERS)))
-        return Learned(Model(mean[None], typical_rate), _posterior(nothing, mean - mean, *components)[1])
+        nothing = _Likelihood(mean, 0.0, np.zeros(N_PARAMETERS), np.zeros((N_PARAMETERS, N_PARAMETERS)))
+        return Learned(Model(mean[None], typical_rate), _posterior(nothing, mean, full)[1])
 
-    parameters = mean.copy()
-    parameters[NOISE] = np.log(max(_rough_noise(paths) or np.exp(mean[NOISE]), LEAST_NOISE))
-    here = _likelihood(paths, parameters, typical_rate)
-    reach, taken = 1.0, np.zeros(N_PARAMETERS)
-    for _ in range(_MOST_PASSES):
-        target, covariance = _posterior(here, parameters - mean, *components)
-        step = mean + target - parameters
-        pull = np.linalg.solve(covariance, step)
-        if pull @ taken < -0.5 * pull @ step:
-            reach /= 2  # swinging to and fro
-        if reach * pull @ step < _SETTLED:
-            break
-        step = reach * _tamed(step)
-        there = _likelihood(paths, parameters + step, typical_rate)
-        promised = here.gradient @ step - step @ here.information @ step / 2
-        if there.log - here.log > min(promised, 0) - 2:
-            parameters, here, taken, reach = parameters + step, there, step, min(1.0, 1.5 * reach)
-        else:
-            reach /= 3
+    start = mean.copy()
+    start[NOISE] = np.log(max(_rough_noise(paths) or np.exp(mean[NOISE]), LEAST_NOISE))
+    likelihood = partial(_likelihood, paths, typical_rate)
+    # Simple laws first: from afar, a free bend can imitate one well enough to trap the search.
+    near, _ = _climb(likelihood, likelihood(start), mean, simple, _NEAR)
+    top, covariance = _climb(likelihood, near, mean, full, _SETTLED)
+    parameters = top.parameters.copy()
     # A variance that the readings leave in doubt is on average larger than its likeliest value.
     parameters[SPREADS] += np.minimum(np.diag(covariance)[SPREADS], 0.5) / 2
     return Learned(Model(parameters[None], typical_rate), covariance)
+
+
+def _climb(
+    likelihood: Callable[[Floats], _Likelihood], here: _Likelihood, mean: Floats, prior: Mixture, until: float
+) -> tuple[_Likelihood, Floats]:
+    """Steps towards the posterior mean while it is further than `until`; also gives the covariance."""
+    reach, taken = 1.0, np.zeros(N_PARAMETERS)
+    for _ in range(_MOST_PASSES):
+        target, covariance = _posterior(here, mean, prior)
+        step = target - here.parameters
+        pull = np.linalg.solve(covariance, step)
+        if pull @ taken < -0.5 * pull @ step:
+            reach /= 2  # swinging to and fro
+        if reach * pull @ step < until:
+            break
+        step = reach * _tamed(step)
+        there = likelihood(here.parameters + step)
+        promised = float(here.gradient @ step - step @ here.information @ step / 2)
+        if there.log - here.log > min(promised, 0) - 2:
+            here, taken, reach = there, step, min(1.0, 1.5 * reach)
+        else:
+            reach /= 3
+    return here, covariance
 
 
 def _rough_noise(paths: Paths) -> float:
@@ -114,7 +129,7 @@ def _tamed(step: Floats) -> Floats:
     return step
 
 
-def _likelihood(paths: Paths, parameters: Floats, typical_rate: float) -> _Likelihood:
+def _likelihood(paths: Paths, typical_rate: float, parameters: Floats) -> _Likelihood:
     system = kalman.straighten(paths, Model(nudged(parameters), typical_rate))
     _, track = kalman.run_filter(paths, system)
     # Back in value units, so that different warps can be compared.
@@ -131,7 +146,7 @@ def _likelihood(paths: Paths, parameters: Floats, typical_rate: float) -> _Likel
     of_variance = derivative(log_variance) * np.sqrt(dof / (dof + 2) / 2)[paths.unit]
     of_scale = derivative(paths.total(log_variance)) / np.sqrt(2 * (dof + 2))
     information = of_mean @ of_mean.T + of_variance @ of_variance.T - of_scale @ of_scale.T
-    return _Likelihood(float(log[0]), derivative(log), information)
+    return _Likelihood(parameters, float(log[0]), derivative(log), information)
 
 
 def _log_vagueness(paths: Paths, system: kalman.System) -> Floats:
@@ -146,10 +161,9 @@ def _log_vagueness(paths: Paths, system: kalman.System) -> Floats:
     return np.log(at_last) + np.log(at_first) * ~paths.age_known
 
 
-def _posterior(
-    here: _Likelihood, offset: Floats, log_weights: Floats, roots: Floats
-) -> tuple[Floats, Floats]:
-    """Mean (less the prior's) and covariance of the parameters, taking the log likelihood as quadratic."""
+def _posterior(here: _Likelihood, prior_mean: Floats, prior: Mixture) -> tuple[Floats, Floats]:
+    """Mean and covariance of the parameters, taking the log likelihood as quadratic."""
+    offset, roots = here.parameters - prior_mean, prior.roots
     pull = here.gradient + here.information @ offset
     precision = np.eye(N_PARAMETERS) + roots.mT @ here.information @ roots
     covariances = roots @ np.linalg.solve(precision, roots.mT)
@@ -158,9 +172,9 @@ def _posterior(
     moves = means - offset
     fit = moves @ here.gradient - np.sum(moves @ here.information * moves, axis=1) / 2
     penalty = np.sum(np.linalg.solve(roots, means[..., None]) ** 2, axis=(1, 2))
-    evidence = log_weights + fit - (penalty + np.linalg.slogdet(precision)[1]) / 2
+    evidence = prior.log_weights + fit - (penalty + np.linalg.slogdet(precision)[1]) / 2
     weights = np.exp(evidence - evidence.max())
     weights /= weights.sum()
     mean = weights @ means
     apart = means - mean
-    return mean, np.tensordot(weights, covariances, 1) + (weights * apart.T) @ apart
+    return prior_mean + mean, np.tensordot(weights, covariances, 1) + (weights * apart.T) @ apart

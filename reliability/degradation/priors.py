@@ -3,6 +3,7 @@
 The components differ in how far, and in what manner, the paths may bend. The straight line weighs most.
 """
 
+from dataclasses import dataclass
 from functools import cache
 from itertools import product
 
@@ -11,6 +12,8 @@ import numpy as np
 from reliability.degradation import model
 from reliability.degradation.model import N_PARAMETERS, TIME_KNOTS, VALUE_KNOTS
 from reliability.dm import Floats
+
+Bends = list[tuple[float, float, float]]
 
 # Mean and standard deviation. Values are in limits, and the random walks are per whole life.
 _SCATTER = {
@@ -26,6 +29,14 @@ _SCATTER = {
 _VALUE_BENDS = [(0.55, 0.03, 0.0), (0.2, 0.3, 0.15), (0.13, 1.2, 0.2), (0.08, 1.0, 1.0), (0.04, 1.5, 3.0)]
 # Weight, spread of the logarithm of the power, size of a free bend.
 _TIME_BENDS = [(0.6, 0.01, 0.0), (0.2, 0.15, 0.0), (0.12, 0.5, 0.05), (0.06, 0.2, 0.6), (0.02, 0.4, 2.0)]
+_NO_BEND = [(1.0, 1e-4, 0.0)]
+
+
+@dataclass(frozen=True)
+class Mixture:
+    log_weights: Floats
+    roots: Floats
+    """A square root of each component's covariance."""
 
 
 def prior_mean(noise: float | None) -> Floats:
@@ -38,12 +49,18 @@ def prior_mean(noise: float | None) -> Floats:
 
 
 @cache
-def components(noise_guessed: bool, ages_known: bool) -> tuple[Floats, Floats]:
-    """The logarithm of each component's weight, and a square root of its covariance."""
-    weights, roots = [], []
+def mixtures(noise_guessed: bool, ages_known: bool) -> tuple[Mixture, Mixture]:
+    """A prior of simple laws only, to start the search, and the full prior."""
     # Ages inferred from the readings cannot show how the rate depends on age.
-    time_bends = _TIME_BENDS if ages_known else [(1.0, 1e-4, 0.0)]
-    for (value_weight, smooth, free), (time_weight, power, free_in_time) in product(_VALUE_BENDS, time_bends):
+    simple_in_time, in_time = ([(1.0, 0.5, 0.0)], _TIME_BENDS) if ages_known else (_NO_BEND, _NO_BEND)
+    return _mixture([(1.0, 1.2, 0.0)], simple_in_time, noise_guessed), _mixture(
+        _VALUE_BENDS, in_time, noise_guessed
+    )
+
+
+def _mixture(in_value: Bends, in_time: Bends, noise_guessed: bool) -> Mixture:
+    weights, roots = [], []
+    for (value_weight, smooth, free), (time_weight, power, free_in_time) in product(in_value, in_time):
         spread = np.full(N_PARAMETERS, 1e-4)
         spread[list(_SCATTER)] = [sd for _, sd in _SCATTER.values()]
         spread[model.POWER] = power
@@ -54,7 +71,7 @@ def components(noise_guessed: bool, ages_known: bool) -> tuple[Floats, Floats]:
         covariance[model.TIME_SLOPES, model.TIME_SLOPES] += _bends(TIME_KNOTS[1:], free_in_time, free_in_time)
         weights.append(value_weight * time_weight)
         roots.append(np.linalg.cholesky(covariance))
-    return np.log(weights), np.array(roots)
+    return Mixture(np.log(weights), np.array(roots))
 
 
 def _bends(knots: Floats, smooth: float, free: float) -> Floats:

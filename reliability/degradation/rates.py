@@ -23,6 +23,8 @@ _WORTH = 3
 _SMOOTHING = 0.35
 _MOST_UNITS = 500
 _NODES = 24
+# Pieces this small stay in the processor's cache.
+_UNITS_AT_ONCE = 1000
 
 
 @dataclass(frozen=True)
@@ -104,13 +106,20 @@ def _log_student(x: Floats) -> Floats:
 
 
 def rate_quantiles(own: Evidence, prior: RatePrior) -> Floats:
-    """The 10, 50 and 90 % points of each unit's rate, a row each, by quadrature over the log rate."""
-    centre, scale = np.nan_to_num(prior.centre), np.nan_to_num(prior.scale, nan=1.0)
-    rate, error = own.rate, np.where(own.informed, own.error, np.inf)
+    """The 10, 50 and 90 % points of each unit's rate, a row each."""
+    if np.isnan(prior.spread):
+        return np.full((len(SHARES), len(own.rate)), np.nan)
+    columns = np.array([own.rate, np.where(own.informed, own.error, np.inf), prior.centre, prior.scale])
+    pieces = np.array_split(columns, 1 + len(own.rate) // _UNITS_AT_ONCE, axis=1)
+    return np.hstack([_by_quadrature(piece, prior.reshaping) for piece in pieces])
+
+
+def _by_quadrature(columns: Floats, reshaping: Floats) -> Floats:
+    rate, error, centre, scale = columns
     # Nodes cover what the readings allow, less what the prior rules out when the readings say little.
     top = np.log(np.maximum(rate, 0) + 4 * error)
     top = np.where(rate < 2 * error, np.minimum(top, centre + 5 * scale), top)
-    floor = np.minimum(centre - 5 * scale, np.where(own.informed, top - 2, np.inf))
+    floor = np.minimum(centre - 5 * scale, top - 2)
     bottom = np.maximum(np.log(np.maximum(rate - 4 * error, 1e-300)), floor)
     width = (top - bottom) / _NODES
 
@@ -118,7 +127,7 @@ def rate_quantiles(own: Evidence, prior: RatePrior) -> Floats:
     scatter = (nodes - centre) / scale
     place = np.clip((scatter - _GRID[0]) / (_GRID[1] - _GRID[0]), 0, len(_GRID) - 1)
     cell = place.astype(np.intp)
-    log_density = prior.reshaping[cell] + (place - cell) * np.append(np.diff(prior.reshaping), 0)[cell]
+    log_density = reshaping[cell] + (place - cell) * np.append(np.diff(reshaping), 0)[cell]
     log_density += _log_student(scatter) - ((np.exp(nodes) - rate) / error) ** 2 / 2
     mass = np.exp(np.maximum(log_density - log_density.max(axis=0), -50))
     mass /= mass.sum(axis=0)
@@ -126,4 +135,4 @@ def rate_quantiles(own: Evidence, prior: RatePrior) -> Floats:
     below = np.cumsum(mass, axis=0)
     node, unit = np.array([(below < share).sum(axis=0) for share in SHARES]), np.arange(len(rate))
     logs = bottom + width * (node + 1 - (below[node, unit] - SHARES[:, None]) / mass[node, unit])
-    return np.where(np.isnan(prior.centre), np.nan, np.exp(logs))
+    return np.exp(logs)

@@ -153,12 +153,8 @@ def _value_scale(limits: Floats, values: Floats) -> float:
 
 
 def _order(unit: Ints, time: Floats) -> Ints:
-    """As np.lexsort((time, unit)), several times faster."""
-    ahead = np.diff(unit)
-    if np.all((ahead > 0) | ((ahead == 0) & (np.diff(time) >= 0))):
-        return np.arange(len(unit))
-    by_time = np.argsort(time)
-    return by_time[np.sort(unit[by_time] * len(unit) + np.arange(len(unit))) % len(unit)]
+    # Complex numbers sort by their real part first, and the stable sort is quick on rows nearly in order.
+    return np.argsort(unit + 1j * time, kind="stable")
 
 
 def _runs(unit: Ints, key: Floats | Ints) -> Ints:

@@ -12,7 +12,7 @@ from reliability.degradation.paths import Flags, Ints, Paths
 from reliability.degradation.rates import Evidence
 from reliability.dm import Floats
 
-# Evidence needed, in squared standard errors. Between the last two a faster rate moves p10 but raises no flag.
+# Evidence needed, in squared standard errors. A suspected turn moves p10 but raises no flag.
 _STRAY, _STEP, _TURN, _SUSPECTED_TURN = 16.0, 16.0, 11.0, 6.5
 # Evidence of a faster rate counts for this much when only the last reading gives it.
 _AT_LAST = 0.55
