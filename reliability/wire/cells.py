@@ -49,6 +49,19 @@ def condense(position_cells: NDArray, wear_mm2: NDArray, n_cells: int) -> Cells:
     return cells
 
 
+def extend_to_seam(cells: Cells, edge: NDArray, inward: int, reach: int) -> None:
+    """Fills the empty cells from each `edge` inward with the first level within `reach`, in place.
+
+    They are empty because the run was out of step, and must not keep what an older run put there.
+    """
+    index = np.clip(edge[:, None] + inward * np.arange(reach + 1), 0, len(cells.level_mm2) - 1)
+    first = (~np.isnan(cells.level_mm2[index])).argmax(1)
+    row, step = np.nonzero(np.arange(reach + 1) < first[:, None])
+    cells.level_mm2[index[row, step]] = cells.peak_mm2[index[row, step]] = cells.level_mm2[
+        index[row, first[row]]
+    ]
+
+
 def runs_of(mask: NDArray, bridge: int = 0) -> tuple[NDArray, NDArray, NDArray]:
     """Row, first and past-last column of each run of True, across gaps of up to `bridge`."""
     row, column = np.nonzero(mask)

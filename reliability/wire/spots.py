@@ -14,6 +14,7 @@ NOISE_SIGMAS = 5
 LEAST_EXCESS_MM2 = 0.1
 MOST_SPOTS = 20
 BRIDGE_CELLS = 2
+SEAM_CELLS = 5
 # A spot is looked for this far around its own cells, and at most that far from its peak.
 MARGIN_CELLS = 2
 REACH_CELLS = 10
@@ -39,7 +40,10 @@ def find_spots(stack: Stack, wire: Wire, mean_mm2: NDArray, limit_mm2: NDArray, 
     mean, limit = mean_mm2[:, None].astype(np.float32), limit_mm2[:, None].astype(np.float32)
     # A stated mean, or a lone reading, is compared with no scatter; NaN limits compare false.
     stands_out = peak > mean + np.maximum(NOISE_SIGMAS * noise, LEAST_EXCESS_MM2)
-    worst = peak == peak.max(1, keepdims=True)
+    # Beside a seam, a slight excess is likelier to be the neighbour's wire than a spot.
+    cells = np.arange(peak.shape[1])
+    at_seam = wire.by_laser & ((cells < SEAM_CELLS) | (cells >= stack.n_cells[:, None] - SEAM_CELLS))
+    worst = ~at_seam & (peak == np.where(at_seam, -1, peak).max(1, keepdims=True))
     hot = (stands_out & ((peak >= least_ratio * mean) | worst)) | (peak >= limit)
     section, first, last = runs_of(hot, BRIDGE_CELLS)
     if not len(section):

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from flows.assess.wire.lots import Lot
 from flows.assess.wire.readings import AREA, HEIGHT, Readings, axis_mm, read_days
 from flows.lake.derived import read_table, write_table
-from reliability.wire import cleaning
-from reliability.wire.cells import cell_grid, condense, first_peaks
+from reliability.wire.cells import CELL_M, cell_grid, condense, extend_to_seam, first_peaks
+from reliability.wire.seams import snap_seams
+from reliability.wire.spikes import find_spikes, survey_noise
 
 BATCH_READINGS = 2_000_000
 BATCH_CELLS = 10_000_000
@@ -71,7 +72,11 @@ def _digest_days(lot: Lot, days: list[pd.Timestamp]) -> pa.Table:
     )
     day, section = np.divmod(readings.survey[starts[:-1]], len(lot.sections))
     measured_us = np.maximum.reduceat(readings.time_us, starts[:-1])
-    starts = _snap(lot, readings, starts, day, section)
+    starts, moves = _snap(lot, readings, starts, day, section)
+    kept = np.diff(starts) > 0
+    # Which surveys gave up readings at their start, and at their end.
+    trimmed = np.column_stack([moves[:-1] > 0, moves[1:] < 0])[kept]
+    starts, day, section, measured_us = starts[np.r_[kept, True]], day[kept], section[kept], measured_us[kept]
 
     wear_mm2, oversize = _wear(lot, readings, np.repeat(section, np.diff(starts)))
     n_rows, n_oversize = np.diff(starts), _counts(oversize, starts)
@@ -96,7 +101,7 @@ def _digest_days(lot: Lot, days: list[pd.Timestamp]) -> pa.Table:
         "n_oversize": n_oversize,
         "n_unconverted": n_unconverted,
         "stated_mean_mm2": stated_total / np.where(n_stated > 0, n_stated, np.nan),
-        **_condensed(lot, section, n_placed, km, wear_mm2),
+        **_condensed(lot, section, n_placed, trimmed, km, wear_mm2),
     }
     return pa.table(columns).filter(lot.sections["own"].to_numpy()[section])
 
@@ -107,7 +112,10 @@ def _counts(flags: NDArray, starts: NDArray) -> NDArray:
     return np.add.reduceat(flags, starts[:-1], dtype=np.int64)
 
 
-def _snap(lot: Lot, readings: Readings, starts: NDArray, day: NDArray, section: NDArray) -> NDArray:
+def _snap(
+    lot: Lot, readings: Readings, starts: NDArray, day: NDArray, section: NDArray
+) -> tuple[NDArray, NDArray]:
+    """The new starts, and by how many readings each moved."""
     wire = lot.settings.wire
     position_m, seams = readings.km * 1000, starts[1:-1]
     channel = lot.sections["channel"].to_numpy()[section]
@@ -117,9 +125,15 @@ def _snap(lot: Lot, readings: Readings, starts: NDArray, day: NDArray, section: 
         (day[1:] == day[:-1])
         & (channel[1:] == channel[:-1])
         & ~(named[1:] | named[:-1])
-        & (abs(position_m[seams] - position_m[seams - 1]) <= wire.dense_gap_m)
+        & (abs(position_m[seams] - position_m[seams - 1]) <= _gap_m(lot))
     )
-    return cleaning.snap_seams(starts, position_m, readings.value, joined, wire.max_shift_m, wire.dense_gap_m)
+    snapped = snap_seams(starts, position_m, readings.value, joined, wire.max_shift_m, _gap_m(lot))
+    return snapped, snapped - starts
+
+
+def _gap_m(lot: Lot) -> float:
+    """With a micrometre's slack, so that rounding does not decide a gap of exactly this length."""
+    return lot.settings.wire.dense_gap_m + 1e-6
 
 
 def _wear(lot: Lot, readings: Readings, section: NDArray) -> tuple[NDArray, NDArray]:
@@ -141,16 +155,17 @@ def _wear(lot: Lot, readings: Readings, section: NDArray) -> tuple[NDArray, NDAr
     return wear_mm2, oversize
 
 
-def _condensed(lot: Lot, section: NDArray, counts: NDArray, km: NDArray, wear_mm2: NDArray) -> dict:
+def _condensed(
+    lot: Lot, section: NDArray, counts: NDArray, trimmed: NDArray, km: NDArray, wear_mm2: NDArray
+) -> dict:
     """Figures, spikes and cells per survey, from the readings that have a place."""
     filled = np.flatnonzero(counts)
     starts, sizes = np.r_[0, np.cumsum(counts[filled])], counts[filled]
     cell_m, n_cells = (values[section] for values in section_grid(lot))
     position_m = (km - np.repeat(lot.sections["low_km"].to_numpy()[section[filled]], sizes)) * 1000
-    # A micrometre's slack, so that rounding does not decide a gap of exactly this length.
-    gap_m = lot.settings.wire.dense_gap_m + 1e-6
-    dense, noise_mm2 = cleaning.survey_noise(starts, position_m, wear_mm2, gap_m)
-    spikes, beside_mm2 = cleaning.find_spikes(starts, position_m, wear_mm2, noise_mm2, gap_m)
+    gap_m = _gap_m(lot)
+    dense, noise_mm2 = survey_noise(starts, position_m, wear_mm2, gap_m)
+    spikes, beside_mm2 = find_spikes(starts, position_m, wear_mm2, noise_mm2, gap_m)
     spike_mm2, wear_mm2[spikes] = wear_mm2[spikes], beside_mm2
     worst = first_peaks(wear_mm2, starts)
 
@@ -158,6 +173,9 @@ def _condensed(lot: Lot, section: NDArray, counts: NDArray, km: NDArray, wear_mm
     position = position_m / np.repeat(cell_m[filled], sizes) + 1e-6
     np.clip(position, 0, np.repeat(n_cells[filled] - 1e-6, sizes), out=position)
     cells = condense(position + np.repeat(cell_starts[filled], sizes), wear_mm2, cell_starts[-1])
+    reach = int(np.ceil(lot.settings.wire.max_shift_m / CELL_M))
+    extend_to_seam(cells, cell_starts[:-1][trimmed[:, 0] & (counts > 0)], 1, reach)
+    extend_to_seam(cells, cell_starts[1:][trimmed[:, 1] & (counts > 0)] - 1, -1, reach)
     spike_starts = np.searchsorted(spikes, np.r_[0, np.cumsum(counts)])
 
     def per_survey(values: NDArray, blank: float) -> NDArray:

@@ -1,4 +1,4 @@
-"""Faults in raw readings: a neighbour's wire counted in by chainage drift, and lone spikes.
+"""Gauge noise and lone spikes in raw readings.
 
 Readings come as flat arrays in order along the wire. Survey `i` is `starts[i]:starts[i + 1]`.
 """
@@ -12,48 +12,6 @@ LEAST_SPIKE_MM2 = 1.5
 SPIKE_SIGMAS = 6
 # A neighbour raised by this share of the peak makes it a narrow spot, not a spike.
 SHOULDER_SHARE = 0.3
-LEVEL_READINGS = 15
-MOST_SEAM_READINGS = 200
-
-
-def snap_seams(
-    starts: NDArray, position_m: NDArray, value: NDArray, joined: NDArray, max_shift_m: float, gap_m: float
-) -> NDArray:
-    """Moves each seam between adjoining sections to the step that the readings show near it.
-
-    A run that is metres out of step would otherwise give one section the end of its neighbour's wire, as
-    a false hot spot. `joined[i]` says that survey `i` goes on into survey `i + 1`. `value` has any unit.
-    """
-    sizes = np.diff(starts)
-    seams = np.flatnonzero(joined & (np.minimum(sizes[:-1], sizes[1:]) >= 4 * LEVEL_READINGS)) + 1
-    at = starts[seams]
-    pitch_m = (position_m[at + LEVEL_READINGS] - position_m[at - LEVEL_READINGS]) / (2 * LEVEL_READINGS)
-    dense = (pitch_m > 0) & (pitch_m <= gap_m)
-    seams, at, pitch_m = seams[dense], at[dense, None], pitch_m[dense]
-    room = np.minimum(sizes[seams - 1], sizes[seams]) // 2 - LEVEL_READINGS
-    reach = np.minimum(np.minimum(max_shift_m / pitch_m, room), MOST_SEAM_READINGS).astype(int)[:, None]
-    if not reach.any():
-        return starts
-    outside = np.arange(LEVEL_READINGS)
-    left, right = value[at - reach - 1 - outside], value[at + reach + outside]
-    left_level, right_level = np.median(left, 1, keepdims=True), np.median(right, 1, keepdims=True)
-    scatter = np.maximum(np.median(abs(left - left_level), 1), np.median(abs(right - right_level), 1))
-    step = abs(left_level - right_level)
-
-    offsets = np.arange(-reach.max(), reach.max())
-    window = value[at + np.clip(offsets, -reach, reach - 1)]
-    # What resembles neither wire, such as a hot spot, has no vote.
-    votes = (abs(window - left_level) < step / 3).astype(int) - (abs(window - right_level) < step / 3)
-    votes[(offsets < -reach) | (offsets >= reach)] = 0
-    moves = np.arange(-reach.max(), reach.max() + 1)
-    agreement = np.pad(votes.cumsum(1), ((0, 0), (1, 0))) - abs(moves) * 1e-3
-    move = moves[agreement.argmax(1)]
-    # A change of wire is abrupt; a slope that merely passes the seam is not one.
-    cut = at[:, 0] + move
-    abrupt = abs(value[cut] - value[cut - 1]) > step[:, 0] / 2
-    snapped = starts.copy()
-    snapped[seams] += np.where(abrupt & (step[:, 0] > 6 * scatter), move, 0)
-    return snapped
 
 
 def survey_noise(

@@ -1,0 +1,127 @@
+"""The fleet as a whole: forecasts against true lives, the plan, the backtest, and work that is not redone."""
+
+import shutil
+from dataclasses import replace
+
+import pytest
+from pytest import approx
+
+from flows.assess.wire import digest, layout
+from tests.railway import Railway
+from tests.wire.scenes import DAYS, Scenes, alerts, between, years
+from validation.railway import SPECIFIED, forecasts_and_truth, score
+
+WIRE_TABLES = ("wire_life", "wire_surveys", "wire_hot_spots", "wire_renewals", "wire_traces", "renewal_plan")
+
+
+@pytest.fixture(scope="module")
+def simulated(tmp_path_factory):
+    railway = Railway(tmp_path_factory.mktemp("simulated"))
+    conditions = replace(SPECIFIED, pitch_m=0.5, length_m=(150, 250))
+    return railway, forecasts_and_truth(railway.root, conditions, seed=11, sections_per_line=50)
+
+
+def tables(railway):
+    return {name: railway.query(f"FROM {name} ORDER BY ALL") for name in WIRE_TABLES}
+
+
+def test_forecasts_meet_true_lives(simulated):
+    figures = score(simulated[1])
+    assert figures["median error"] < 0.1 and figures["before p10"] < 0.17
+    assert 0.7 < figures["inside band"] < 0.9
+
+
+def test_the_plan_counts_the_sections_and_spots_that_are_due(simulated):
+    railway, _ = simulated
+    plan = railway.one("SELECT sum(renew_km) AS km, sum(inserts) AS inserts, count(*) AS n FROM renewal_plan")
+    due = railway.one(
+        """SELECT sum(end_km - start_km) FILTER ((mean_limit_mm2 - mean_wear_mm2) / mean_rate_mm2_per_year < 10) AS km,
+        (SELECT count(*) FROM wire_hot_spots s JOIN wire_life l USING (section_id) WHERE s.life_p50_days < 3652
+            AND s.life_p50_days / 365.25 < (mean_limit_mm2 - mean_wear_mm2) / mean_rate_mm2_per_year) AS inserts
+        FROM wire_life"""
+    )
+    assert plan == {
+        "km": approx(due["km"], rel=0.2),
+        "inserts": approx(due["inserts"], rel=0.15),
+        "n": 4 * 10,
+    }
+    assert not railway.query(
+        "FROM renewal_plan WHERE renew_km_p10 > renew_km_p90 OR inserts_p10 > inserts_p90"
+    )
+
+
+def test_the_backtest_scores_each_past_survey_day(simulated):
+    railway, _ = simulated
+    output = railway.cli("backtest", "--as-of", "2026-01-01", "--days", "2")
+    total = next(line for line in output.out.splitlines() if line.startswith("all")).replace("%", "").split()
+    assert output.status == 0 and "2022-07-07" in output.out
+    assert int(total[1]) > 100 and int(total[2]) < 20 and 60 < int(total[3]) < 95
+
+
+def test_step_by_step_equals_all_at_once_and_reads_each_survey_once(simulated, railway, monkeypatch):
+    whole, _ = simulated
+    days_read = []
+    read_days = digest.read_days
+    monkeypatch.setattr(digest, "read_days", lambda lot, days: days_read.extend(days) or read_days(lot, days))
+    shutil.copytree(whole.root / "inbox" / "sections", railway.root / "inbox" / "sections")
+    surveys = sorted((whole.root / "inbox" / "wear").iterdir())
+    for batch in (surveys[4:7], surveys[:4], surveys[7:]):
+        for path in batch:
+            railway.drop("wear", path.read_bytes(), path.name)
+        railway.run()
+    shutil.copytree(whole.root / "inbox" / "events", railway.root / "inbox" / "events")
+    railway.run("2026-01-02")
+    railway.run()
+    assert tables(railway) == tables(whole)
+    lots = len(railway.column("SELECT DISTINCT line FROM wire_life"))
+    assert len(set(days_read)) == 8 and len(days_read) <= 8 * lots and len(days_read) % 8 == 0
+
+
+def test_results_do_not_depend_on_how_the_track_is_cut_into_lots(simulated, tmp_path, monkeypatch):
+    whole, _ = simulated
+    cut = Railway(shutil.copytree(whole.root, tmp_path / "cut", ignore=shutil.ignore_patterns("derived")))
+    monkeypatch.setattr(layout, "BLOCK_KM", 4)
+    monkeypatch.setattr(layout, "LONGEST_LOT_KM", 4)
+    cut.run()
+    assert len(list(cut.root.glob("lake/derived/wire/*.parquet"))) >= 8
+    assert tables(cut) == tables(whole)
+
+
+def test_a_runs_height_bias_is_found_and_is_not_faster_wear(railway):
+    from flows.demo.wearing import PROFILES
+
+    scenes, profile = Scenes(), PROFILES["MF-100"]
+    for number in range(20):
+        scenes.section(f"s{number}", track="1", start_km=number, end_km=number + 1)
+    rows = [
+        f"s{number},{day:%F},{profile.height_from_area((0.3 + number / 15) * years(day)) + bias_mm:.4f}"
+        for number in range(20)
+        for day, bias_mm in zip(DAYS, (0, 0, 0.08, 0, 0), strict=True)
+    ]
+    railway.drop("sections", scenes.register())
+    railway.drop("wear", "\n".join(["section_id,measured_at,height_mm", *rows]))
+    railway.run()
+    biases = railway.column(
+        "SELECT height_bias_mm FROM wire_surveys WHERE section_id = 's3' ORDER BY surveyed_on"
+    )
+    # A bias that all runs share cannot be seen.
+    assert biases == approx([-0.016, -0.016, 0.064, -0.016, -0.016], abs=0.006)
+    assert not railway.query("FROM wire_life WHERE faster")
+
+
+def test_an_alert_follows_the_calendar_and_ends_with_the_repair(railway):
+    scenes = Scenes()
+    scenes.steady("s", 1 + 0.9 * between(100, 104))
+    scenes.drop_into(railway)
+    railway.run()
+    assert not alerts(railway, "s")
+    railway.run("2027-09-01")
+    assert {kind: row["severity"] for kind, row in alerts(railway, "s").items()} == {
+        "wire_limit": "warning",
+        "survey_overdue": "watch",
+    }
+    railway.run("2028-12-01")
+    assert alerts(railway, "s")["wire_limit"]["severity"] == "critical"
+    railway.drop("events", "asset_id,occurred_at,event,km,end_km\ns,2028-12-02,insert,0.09,0.11")
+    railway.run("2028-12-03")
+    assert set(alerts(railway, "s")) == {"survey_overdue"}
