@@ -1,7 +1,5 @@
 """The model of `wearline.toml`."""
 
-from zoneinfo import ZoneInfo
-
 from pydantic import Field, field_validator
 
 from schemas.settings.alerts import AlertSettings, Team
@@ -9,7 +7,7 @@ from schemas.settings.base import Group
 from schemas.settings.contactors import ContactorSettings
 from schemas.settings.equipment import EquipmentSettings
 from schemas.settings.pantographs import PantographSettings
-from schemas.settings.reading import ReadingSettings, Source
+from schemas.settings.reading import ReadingSettings, Source, known_zone
 from schemas.settings.relays import RelaySettings
 from schemas.settings.schedule import ScheduleSettings
 from schemas.settings.wire import ProfileSettings, WireSettings
@@ -22,7 +20,10 @@ class Settings(Group):
         default=0, ge=0, description="Leave a file for the next run if it changed this recently"
     )
     reading: ReadingSettings = Field(default_factory=ReadingSettings, description="How files are read")
-    sources: list[Source] = Field(default=[], description="A vendor's layout; the first match applies")
+    sources: list[Source] = Field(
+        default=[],
+        description="A vendor's layout; the first match applies. It also takes any key of [reading]",
+    )
     wire: WireSettings = Field(default_factory=WireSettings, description="Contact wire")
     profiles: dict[str, ProfileSettings] = Field(default={}, description="Your own wire profiles and limits")
     relays: RelaySettings = Field(default_factory=RelaySettings, description="Relay spares")
@@ -40,8 +41,4 @@ class Settings(Group):
     @field_validator("timezone")
     @classmethod
     def _known_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            raise ValueError(f"'{name}' is not a time zone; write one such as Europe/Kyiv") from None
-        return name
+        return known_zone(name)
