@@ -12,6 +12,10 @@ class WearlineError(Exception):
     exit_status = EXIT_FAILED
 
 
+class BusyError(WearlineError):
+    """Another run holds the workspace."""
+
+
 class UsageError(WearlineError):
     """Bad usage or settings."""
 

@@ -2,19 +2,21 @@
 
 import shutil
 import traceback
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import date
 
+from flows.alerts.book import Book
 from flows.alerts.stage import deliver, report_failure, update_alerts
 from flows.assess.stage import assess
 from flows.context import Night, Runner
-from flows.errors import WearlineError
+from flows.errors import BusyError, WearlineError
 from flows.ingest.stage import ingest
 from flows.lake import derived
 from flows.lake.access import writing
 from flows.lake.disk import TEMPORARY_SUFFIX
 from flows.lake.ledger import Ledger
-from flows.lake.runs import Run, begin_run, last_published
+from flows.lake.runs import Run, begin_run, last_published, newest_first
 from flows.publish.stage import publish
 from flows.workspace import Workspace
 
@@ -22,7 +24,7 @@ from flows.workspace import Workspace
 def run_night(workspace: Workspace, as_of: date | None = None, runner: Runner | None = None) -> Run:
     """Gives the published run, or raises `WearlineError` and leaves the last publication standing."""
     runner = runner or Runner()
-    with writing(workspace):
+    with holding(workspace, as_of):
         _sweep(workspace)
         run = begin_run(workspace, as_of or workspace.today())
         night = Night(workspace, run.as_of, run.run_id)
@@ -31,6 +33,7 @@ def run_night(workspace: Workspace, as_of: date | None = None, runner: Runner | 
             _count_arrivals(workspace, run)
             assess(night, runner, run)
             run.notices += runner.stage("Updating alerts", update_alerts, night)
+            run.alerts_frozen = as_of is None and Book.load(workspace).is_past(run.as_of)
             run.undelivered = runner.stage("Delivering", deliver, night)
             run.save(workspace)
             run.notices += runner.stage("Publishing", publish, night)
@@ -41,6 +44,21 @@ def run_night(workspace: Workspace, as_of: date | None = None, runner: Runner | 
         derived.prune(night)
         _sweep(workspace)
     return run
+
+
+@contextmanager
+def holding(workspace: Workspace, as_of: date | None) -> Iterator[None]:
+    """The lake, for a night. Nobody watches, so word is sent even if it will not open."""
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(writing(workspace))
+            next(newest_first(workspace), None)
+        except BusyError:
+            raise
+        except (WearlineError, OSError) as error:
+            report_failure(Night(workspace, as_of or workspace.today(), ""), str(error))
+            raise
+        yield
 
 
 def _count_arrivals(workspace: Workspace, run: Run) -> None:

@@ -1,4 +1,4 @@
-"""Counts rows that are kept but take no part: no register names their asset, or they are dated too late."""
+"""Counts rows that are kept but take no part: unregistered, dated too late, or overruled."""
 
 import pandas as pd
 
@@ -9,9 +9,9 @@ from schemas.feeds import ASSET_IDS, FEEDS
 
 
 def unmatched_check(feed: str, n_rows: int, examples: list[str]) -> Check:
-    detail = f"{count(n_rows, 'row')} of {feed} match no register row"
+    detail = f"no register row matches {count(n_rows, 'row')} of {feed}"
     if examples:
-        detail += f" ({', '.join(examples[:3])}{', ...' if len(examples) > 3 else ''}); they are kept"
+        detail += f" ({', '.join(examples[:3])}{', ...' if len(examples) > 3 else ''}); kept until one does"
     return Check(
         feed=feed, expectation="matches_register", success=n_rows == 0, observed=n_rows, detail=detail
     )
@@ -26,7 +26,9 @@ def record_checks(records: Records) -> list[Check]:
             registered = set().union(*known.values()) if feed == "events" else known["equipment"]
             orphans = n_rows[~n_rows.index.isin(registered)]
             checks.append(unmatched_check(feed, int(orphans.sum()), list(orphans.index)))
-    return checks + [check for feed in FEEDS if (check := _late_check(records, feed))]
+    for feed in FEEDS:
+        checks += [*_late_check(records, feed), *_overruled_checks(records, feed)]
+    return checks
 
 
 def _rows_per_asset(records: Records, feed: str) -> pd.Series:
@@ -36,13 +38,30 @@ def _rows_per_asset(records: Records, feed: str) -> pd.Series:
     return records.frame(feed).groupby(id_column).size()
 
 
-def _late_check(records: Records, feed: str) -> Check | None:
+def _late_check(records: Records, feed: str) -> list[Check]:
     late = [
         version.entry.file
         for version in records.ledger.in_force(feed)
         if (last_at := version.entry.receipt.last_at) and last_at >= records.cutoff
     ]
     if not late:
-        return None
+        return []
     detail = f"rows dated after {records.as_of} are ignored in {count(len(late), 'file')}, such as {late[0]}"
-    return Check(feed=feed, expectation="not_after_as_of", success=False, observed=len(late), detail=detail)
+    return [Check(feed=feed, expectation="not_after_as_of", success=False, observed=len(late), detail=detail)]
+
+
+def _overruled_checks(records: Records, feed: str) -> list[Check]:
+    """A correction that was copied in with an old modification time would otherwise lose in silence."""
+    entries = [version.entry for version in records.ledger.in_force(feed)]
+    checks, run_id = [], records.night.run_id
+    for rank, entry in enumerate(entries):
+        outranked = entry.run_id == run_id and any(other.run_id != run_id for other in entries[rank:])
+        if outranked and (n_lost := entry.receipt.n_rows - records.n_standing(feed, rank)):
+            detail = (
+                f"{entry.file} has {count(n_lost, 'row')} that a file modified later, and already loaded, also "
+                "gives; the later file wins. If this one is a correction, retract the other"
+            )
+            checks.append(
+                Check(feed=feed, expectation="not_overruled", success=False, observed=n_lost, detail=detail)
+            )
+    return checks

@@ -5,7 +5,8 @@ from datetime import date
 
 from flows.commands.arguments import iso_day
 from flows.errors import UsageError
-from flows.lake.access import writing
+from flows.night import holding, run_night
+from flows.summary import print_summary
 from flows.workspace import Workspace
 
 
@@ -33,16 +34,12 @@ def run_and_summarise(
     workspace: Workspace, as_of: date | None, prefect: bool, dask: str | None = None
 ) -> int:
     # Locked first, so that a second run stops at once rather than after Prefect has started.
-    with writing(workspace):
+    with holding(workspace, as_of):
         if prefect:
             from flows.orchestration.launch import run_with_prefect
 
             run = run_with_prefect(workspace, as_of, dask)
         else:
-            from flows.night import run_night
-
             run = run_night(workspace, as_of)
-    from flows.summary import print_summary
-
     print_summary(workspace, run)
     return run.exit_status

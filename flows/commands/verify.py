@@ -2,8 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
+from flows.alerts.stage import alert_tables
 from flows.console import count, say
-from flows.errors import EXIT_DONE, EXIT_FAILED
+from flows.errors import EXIT_DONE, EXIT_FAILED, WearlineError
 from flows.lake.verification import verify_lake
 from flows.workspace import Workspace
 
@@ -13,7 +14,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def main(args: Namespace) -> int:
-    verdict = verify_lake(Workspace.open(args.workspace))
+    workspace = Workspace.open(args.workspace)
+    verdict = verify_lake(workspace)
+    try:
+        alert_tables(workspace)
+    except WearlineError as error:
+        verdict.faults.append(str(error))
     for fault in verdict.faults:
         say(fault)
     for stray in verdict.strays:

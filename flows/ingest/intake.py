@@ -16,6 +16,7 @@ class Intake:
     def __init__(self, night: Night, ledger: Ledger, digests: dict[str, str]) -> None:
         self._night, self._ledger, self._digests = night, ledger, digests
         self._latest = ledger.latest()
+        self._holders = {entry.lineage: entry.file for entry in ledger.entries}
         self._by_content: dict[tuple[str | None, str], list[Entry]] = defaultdict(list)
         for entry in ledger.entries:
             self._by_content[entry.feed, entry.blake3].append(entry)
@@ -29,6 +30,8 @@ class Intake:
         entry = self._latest.get(found.file)
         if entry is None or entry.blake3 != self._digests[found.file]:
             return False
+        if not all((self._night.workspace.lake / path).exists() for path in entry.stored):
+            return False
         original = self._original(found)
         is_copy = (
             entry.duplicate_of is not None and original is not None and original.lineage != entry.lineage
@@ -37,14 +40,15 @@ class Intake:
 
     def enter_if_duplicate(self, found: InboxFile) -> bool:
         """Known bytes under a new name change nothing."""
-        original, previous = self._original(found), self._latest.get(found.file)
+        original, previous = self._original(found), self._previous(found)
         if original is None or (previous and previous.blake3):
             return False
         entry = self._enter(found, Receipt())
         entry.duplicate_of = original.file_id
-        if original.file not in self._digests:
+        if self._holders[original.lineage] not in self._digests:
             # A renaming: what is later saved under the new name replaces the original.
             entry.lineage, entry.rank_ns = original.lineage, original.rank_ns
+            self._holders[entry.lineage] = entry.file
         return True
 
     def enter_reading(self, found: InboxFile, receipt: Receipt, folder: Path) -> None:
@@ -68,6 +72,11 @@ class Intake:
         for entry in self._ledger.entries:
             entry.in_inbox = self._latest[entry.file] is entry and entry.file in self._digests
 
+    def _previous(self, found: InboxFile) -> Entry | None:
+        """The version that this one follows; none if that was renamed, and its name is now another file's."""
+        entry = self._latest.get(found.file)
+        return entry if entry and self._holders[entry.lineage] == found.file else None
+
     def _original(self, found: InboxFile) -> Entry | None:
         return next(
             (entry for entry in reversed(self._by_content[self.content(found)]) if entry.accepted), None
@@ -79,7 +88,7 @@ class Intake:
         return self._retry_key if refused else reading_key(self._night.settings, str(found.feed), found.name)
 
     def _enter(self, found: InboxFile, receipt: Receipt) -> Entry:
-        previous, digest = self._latest.get(found.file), self._digests[found.file]
+        previous, digest = self._previous(found), self._digests[found.file]
         # A clock set ahead must not let a file outrank every later correction.
         rank_ns = min(found.modified_ns, time.time_ns())
         if previous:
@@ -102,7 +111,7 @@ class Intake:
             retracted=any(other.retracted and other.accepted for other in same_bytes),
         )
         self._ledger.entries.append(entry)
-        self._latest[found.file] = entry
+        self._latest[found.file], self._holders[entry.lineage] = entry, found.file
         same_bytes.append(entry)
         return entry
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from flows.console import count
 from flows.context import Night, Runner
+from flows.errors import WearlineError
 from flows.ingest.inbox import InboxFile, hash_inbox, list_inbox
 from flows.ingest.intake import Intake
 from flows.ingest.job import ReadJob
@@ -46,7 +47,18 @@ def ingest(night: Night, runner: Runner) -> list[str]:
         waiting = copies
     intake.mark_presence()
     ledger.save(night.workspace)
+    _require_stored_rows(night, ledger)
     return notices
+
+
+def _require_stored_rows(night: Night, ledger: Ledger) -> None:
+    """Publishing without them would show less wear than is known."""
+    for entry in (version.entry for feed in FEEDS for version in ledger.in_force(feed)):
+        if not all((night.workspace.lake / path).exists() for path in entry.stored):
+            raise WearlineError(
+                f"the lake has lost the rows of {entry.file} (see `wearline verify`); restore them from a "
+                "backup, put the file back in the inbox, or retract it"
+            )
 
 
 def _read(night: Night, runner: Runner, intake: Intake, files: list[InboxFile]) -> list[str]:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from filelock import FileLock, Timeout
 
-from flows.errors import WearlineError
+from flows.errors import BusyError, WearlineError
 from flows.lake.disk import read_json, write_json
 from flows.workspace import Workspace
 
@@ -43,7 +43,7 @@ def writing(workspace: Workspace) -> Iterator[None]:
     try:
         lock.acquire(timeout=PROBE_ALLOWANCE_S)
     except Timeout:
-        raise WearlineError(
+        raise BusyError(
             f"another run is already working in {workspace.root}; try again when it has finished"
         ) from None
     try:

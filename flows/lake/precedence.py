@@ -35,6 +35,9 @@ def standing_rows(workspace: Workspace, feed: Feed, versions: Sequence[InForce])
             file_rank = max(file_rank) OVER (PARTITION BY {feed.key[0]}, {number})
             AND file_rank >= max(CASE WHEN {number} IS NULL THEN file_rank ELSE 0 END)
                 OVER (PARTITION BY {_quoted(feed.key)}) END"""
+    else:
+        # Two like lines of a log may be two events; a measurement given twice is still one.
+        wins += f" AND source_line = max(source_line) OVER (PARTITION BY file_rank, {_quoted(feed.names)})"
     with connect() as connection:
         return connection.sql(
             f"""SELECT {_quoted(feed.names)}, source_file, source_line FROM (

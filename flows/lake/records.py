@@ -5,6 +5,7 @@ from datetime import datetime, time, timedelta
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
 from flows.context import Night
 from flows.lake import derived
@@ -69,6 +70,13 @@ class Records:
             return pc.max(self.table(feed)[time_column]).as_py()
         days = self.coverage(feed)["day"]
         return days.max().to_pydatetime() if len(days) else None
+
+    def n_standing(self, feed: str, rank: int) -> int:
+        """How many rows of the feed's `rank`th version in force no other has displaced."""
+        if FEEDS[feed].bulk:
+            return pq.read_metadata(self.parts(feed)[rank].path).num_rows
+        file = self.ledger.in_force(feed)[rank].entry.file
+        return len(self._standing(feed).filter(pc.field("source_file") == file))
 
     def _standing(self, feed: str) -> pa.Table:
         if feed not in self._rows:

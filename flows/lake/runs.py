@@ -30,6 +30,8 @@ class Run(BaseModel):
     results: dict[str, list[str]] = {}
     checks: list[Check] = []
     failed_models: list[str] = []
+    # Tonight's run could change no alert, since an earlier one was dated ahead.
+    alerts_frozen: bool = False
     # For each kind of asset, how many have each status.
     status_counts: dict[str, dict[str, int]] = {}
     # For each feed, the time of its newest row; for a register, when it was last changed.
@@ -39,7 +41,8 @@ class Run(BaseModel):
 
     @property
     def exit_status(self) -> int:
-        return EXIT_ATTENTION if self.files_refused or self.undelivered or self.failed_models else EXIT_DONE
+        needs_a_look = self.files_refused or self.undelivered or self.failed_models or self.alerts_frozen
+        return EXIT_ATTENTION if needs_a_look else EXIT_DONE
 
     def save(self, workspace: Workspace) -> None:
         with atomic(workspace.lake / "runs" / f"{self.run_id}.json") as temporary:

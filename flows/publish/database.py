@@ -104,7 +104,9 @@ def _history(lake: Path, table: Table, runs: list[Run]) -> str:
     by_shape: dict[str, list[tuple[Run, Path]]] = defaultdict(list)
     for run in runs:
         for path in run.results.get(table.name, ()) if run.status == "published" else ():
-            by_shape[shape_of(lake / path)].append((run, lake / path))
+            # A lost file of some past night is for `verify` to report; it must not stop this one.
+            if (lake / path).exists():
+                by_shape[shape_of(lake / path)].append((run, lake / path))
     scans = [_no_rows(history_table(table))]
     for stored in by_shape.values():
         ids, days = per_file(run.run_id for run, _ in stored), per_file(run.as_of for run, _ in stored)
