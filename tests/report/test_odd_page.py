@@ -3,6 +3,7 @@
 import shutil
 from datetime import UTC, datetime
 
+import pandas as pd
 import pytest
 
 from flows.publish.report import tables
@@ -142,3 +143,14 @@ def test_empty_workspace_says_what_to_do(railway, read):
     for page in TABS:
         assert reader.go(page).texts("main .badge, main .banner") == []
     assert reader.go("wire", "gone").text("h1") == "No asset is called “gone”"
+
+
+def test_one_bad_section_among_thousands_is_not_thinned_out_of_the_strip(railway, read):
+    ids = [f"S{number}" for number in range(4000)]
+    register = pd.DataFrame({"section_id": ids, "track": "1", "wire_profile": "MF-100"})
+    railway.drop("sections", register.assign(start_km=register.index, end_km=register.index + 1))
+    railway.drop("wear", "measured_at,section_id,worn_area_mm2\n2025-12-01,S2001,31\n")
+    railway.run()
+    (strip,) = read(railway).series("Life left along")
+    assert len(strip["data"]) < 2000
+    assert strip["data"][-1] == [2001, 2002, 0]

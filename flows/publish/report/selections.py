@@ -36,7 +36,8 @@ SELECTIONS = (
     _select("alerts", "alerts WHERE state <> 'resolved'", always_inline=True),
     _select(
         "wire_surveys",
-        columns="section_id surveyed_on n_readings dense covered_share mean_wear_mm2 max_wear_mm2 worst_km note",
+        columns="""section_id surveyed_on n_readings dense covered_share
+            mean_wear_mm2 max_wear_mm2 worst_km note""",
     ),
     _select(
         "wire_hot_spots",

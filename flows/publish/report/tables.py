@@ -12,12 +12,12 @@ from schemas.declare import Column, Table
 MOST_ROWS_INLINE = 5_000
 SURVEY_SHARDS = 32
 # Each query scans the whole table, and holds all that it gives in memory.
-SHARDS_PER_QUERY = 8
+SHARDS_PER_QUERY = 4
 # More than the page ever shows. Figures in other units, chances among them, keep every digit.
 DECIMALS = {"km": 5, "m": 2, "mm²": 3, "mm²/year": 3, "days": 2, "h": 1}
 
-# Sections of one line share a shard of `wire_surveys`, so a new survey leaves most shards as they are.
-SHARD_OF_SECTION = f"(hash(line) % {SURVEY_SHARDS})::INTEGER"
+# Neighbouring sections share a shard of `wire_surveys`, so a new survey leaves most shards as they are.
+SHARD_OF_SECTION = f"(hash(line, track, floor(start_km / 100)) % {SURVEY_SHARDS})::INTEGER"
 
 
 def tables_json(database: DuckDBPyConnection, side_files: SideFiles) -> str:

@@ -33,16 +33,16 @@ class Field(NamedTuple):
 
 
 FIELDS = (
-    Field("severity", "Severity", 11),
+    Field("severity", "Severity", 10),
     Field("due_on", "Due", 12),
-    Field("asset_id", "Asset", 18),
-    Field("place", "Where", 26),
-    Field("found", "What was found", 52),
-    Field("action", "What to do", 38),
-    Field("standing", "State", 14),
-    Field("opened_on", "Opened", 12),
-    Field("alert_id", "Alert", 14),
-    Field("done", "Done by, date", 16),
+    Field("asset_id", "Asset", 14),
+    Field("place", "Where", 20),
+    Field("found", "What was found", 38),
+    Field("action", "What to do", 28),
+    Field("standing", "State", 13),
+    Field("opened_on", "Opened", 11),
+    Field("alert_id", "Alert", 13),
+    Field("done", "Done", 10),
 )
 CELL = {"valign": "top", "text_wrap": True, "border": 1, "border_color": "#C5CCD3", "font_size": 10}
 # Dark to light, so that the order survives a black-and-white printer.

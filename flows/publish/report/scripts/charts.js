@@ -64,7 +64,8 @@ function axis(type, name, more = {}) {
     type,
     name,
     nameTextStyle: { color, align: "left" },
-    axisLine: faint,
+    nameGap: 20,
+    axisLine: { onZero: false, ...faint },
     splitLine: { lineStyle: { color: cssColour("page") } },
     ...more,
     axisLabel: {
@@ -90,7 +91,7 @@ function kmAxis(fromKm, toKm) {
 
 const timeAxis = (more) =>
   axis("time", "", { axisLabel: { formatter: { month: "{MMM} {yyyy}", day: "{d} {MMM}" } }, ...more });
-const plotArea = (more) => ({ left: 44, right: 18, top: 34, bottom: 28, ...more });
+const plotArea = (more) => ({ left: 44, right: 18, top: 38, bottom: 28, ...more });
 
 /** A series of labelled straight lines, each `[position, label]` with a position such as `{ yAxis: 30 }`. */
 function guides(lines, color = cssColour("critical"), type = "dashed") {

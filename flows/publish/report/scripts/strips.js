@@ -9,6 +9,7 @@ const LIFE_BANDS = [
   { belowYears: Infinity, label: "over 10 years", colour: "long-life", height: 0.3 },
 ];
 const NO_FORECAST = { label: "no forecast", height: 0.82 };
+const OVERVIEW_BINS = 800;
 const STRIP_ROW_PX = 34,
   STRIP_BAR_PX = 22,
   NARROWEST_ALARM_PX = 3;
@@ -21,6 +22,12 @@ function lifeBand(section) {
 const trackName = (section) => (section.wire > 1 ? `${section.track}, wire ${section.wire}` : section.track);
 const lineOf = (section) => section.line ?? "No line";
 const isPlaced = (section) => section.start_km != null && section.end_km != null;
+
+/** The wire goes on a second line, where a long track name cannot cut it off. */
+function trackLabel(name) {
+  const [track, wire] = name.split(/, (?=wire \d+$)/);
+  return [track.length < 3 ? `track ${track}` : track, wire].filter(Boolean).join("\n");
+}
 
 function stripKey() {
   const swatch = (band) => `height: ${band.height * 16}px; background: var(--${band.colour ?? "hatch"})`;
@@ -96,14 +103,31 @@ function sectionTip(section) {
   ];
 }
 
+/** Of sections too close together to tell apart, keeps the worst. `sections` has the worst last. */
+function thinned(sections) {
+  const spanKm = most(sections.map((s) => s.end_km)) - least(sections.map((s) => s.start_km));
+  const bin = (km) => Math.floor((km / spanKm) * OVERVIEW_BINS);
+  const place = (section) => `${bin(section.start_km)} ${bin(section.end_km)} ${trackName(section)}`;
+  const kept = new Set(new Map(sections.map((section) => [place(section), section])).values());
+  return sections.filter((section) => kept.has(section));
+}
+
 function stripChart(line, allSections, zoomable = false) {
   // The worst are drawn last, so that nothing covers them.
-  const sections = sorted(allSections.filter(isPlaced), (section) => -statusRank(section.status));
+  const worstLast = sorted(
+    allSections.filter(isPlaced),
+    (section) => -statusRank(section.status),
+    (section) => lifeBand(section).height,
+  );
+  const sections = zoomable || worstLast.length <= OVERVIEW_BINS ? worstLast : thinned(worstLast);
   if (!sections.length) return hint("These sections have no place on record in this run.");
   const tracks = sorted(new Set(sections.map(trackName)), (name) => name);
   const rowOf = new Map(tracks.map((name, row) => [name, row]));
-  const labels = tracks.map((name) => (name.length < 3 ? `track ${name}` : name));
-  const labelPx = Math.min(110, 12 + 7 * most(labels.map((label) => label.length)));
+  const labels = tracks.map(trackLabel);
+  const labelPx = Math.min(
+    110,
+    12 + 7 * most(labels.flatMap((label) => label.split("\n").map((part) => part.length))),
+  );
   const bottom = zoomable ? 62 : 24;
   const option = () => ({
     grid: { left: labelPx + 4, right: 12, top: 4, bottom, outerBoundsMode: "none" },
@@ -116,7 +140,7 @@ function stripChart(line, allSections, zoomable = false) {
         formatter: (row) => labels[row],
         width: labelPx - 6,
         overflow: "truncate",
-        padding: [14, 0, 0, 0],
+        padding: [8, 0, 0, 0],
       },
     }),
     dataZoom: zoomable ? [kmZoom("weakFilter")] : [],
