@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
+from flows.console import count
 from flows.ingest.formats.grid import BadRow, Block, Request, split
 from flows.ingest.formats.lines import count_lines, pieces
 from flows.ingest.values.shapes import raw_bytes
@@ -168,7 +169,7 @@ class Splitter:
         return _Parsed(pa.table(columns), starts, ends, ragged)
 
     def _misfit(self, cells: list[str]) -> str | None:
-        counts = f"the row has {len(cells)} fields and the header {self._named}"
+        counts = f"the row has {count(len(cells), 'field')} and the header {self._named}"
         if len(cells) < self._named:
             advice = 'if rows just leave out their last, empty fields, set short_rows = "pad"'
             return None if self.pad_short_rows else f"{counts}; {advice}"

@@ -44,7 +44,8 @@ def _usable(column: pa.Array, name: str) -> pa.Array:
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
     if pa.types.is_timestamp(column.type):
-        return column.cast(pa.timestamp("us", column.type.tz and "UTC"), safe=False)
+        # Nanoseconds may be cut; a time too far off for microseconds must not wrap round.
+        return column.cast(pa.timestamp("us", column.type.tz and "UTC"), safe=column.type.unit != "ns")
     if pa.types.is_nested(column.type):
         raise RefusalError(f"column {quote(name)} holds {column.type}, not single values")
     if pa.types.is_floating(column.type) or pa.types.is_decimal(column.type):

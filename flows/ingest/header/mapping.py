@@ -153,17 +153,15 @@ class Mapping:
             has_picket = len(positions) > 2 or fold(split_unit(self.header.cells[positions[1]])[0]) in PICKET
             joints = ["", " pk " if has_picket else "+", *["+"] * (len(positions) - 2)]
         unit = self.source.units.get(name, split_unit(first)[1] if unit is None else unit)
-        twins = (
-            ()
-            if name in self.source.columns and isinstance(self.source.columns[name][0], int)
-            else (
-                at
-                for at, cell in enumerate(self.header.cells)
-                if at > positions[0] and comparable(cell) == comparable(first)
-            )
-        )
-        single = len(positions) == 1 and name not in self.source.channels
-        return Field(column, tuple(zip(joints, positions, strict=True)), tuple(twins) if single else (), unit)
+        twins = self._twins(name, positions[0]) if len(positions) == 1 else ()
+        return Field(column, tuple(zip(joints, positions, strict=True)), twins, unit)
+
+    def _twins(self, name: str, position: int) -> tuple[int, ...]:
+        """Later columns under the same header, unless the settings have chosen among them."""
+        if name in self.source.channels or isinstance(self.source.columns.get(name, [""])[0], int):
+            return ()
+        names = list(map(comparable, self.header.cells))
+        return tuple(at for at in range(position + 1, len(names)) if names[at] == names[position])
 
     def _map_names(self) -> None:
         taken, settled = self.positions, {*self.source.columns, *self.source.channels}

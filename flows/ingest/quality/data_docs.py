@@ -12,13 +12,13 @@ from markupsafe import Markup
 
 from flows.context import Night
 from flows.ingest.job import ReadJob
-from flows.ingest.quality.suites import Result
+from flows.ingest.quality.suites import FILES_SUITE, Result
 from flows.lake.disk import atomic
 from flows.lake.receipt import Receipt
 
 PAGES_KEPT = 30
 # The rest of a result points into frames that the reader of the page does not have.
-_SHOWN = ("element_count", "unexpected_count", "unexpected_percent", "partial_unexpected_counts")
+_COUNTS = ("element_count", "unexpected_count", "unexpected_percent")
 
 
 def write_data_docs(night: Night, files: list[tuple[ReadJob, Receipt]], results: list[Result]) -> None:
@@ -45,10 +45,12 @@ def write_data_docs(night: Night, files: list[tuple[ReadJob, Receipt]], results:
 
 def _rendered(result: Result, view: DefaultJinjaSectionView) -> Markup:
     """The results of one suite. Its overview is left out: the page gives its own."""
+    # A file's failing figures are put in words above, so their bare values are not listed.
+    keys = _COUNTS if result.suite_name == FILES_SUITE else (*_COUNTS, "partial_unexpected_counts")
     shown = copy(result)
     shown.results = [copy(each) for each in result.results]
     for each in shown.results:
-        each.result = {key: _escaped(each.result[key]) for key in _SHOWN if key in each.result}
+        each.result = {key: _escaped(each.result[key]) for key in keys if key in each.result}
     sections = ValidationResultsPageRenderer().render(shown).to_json_dict()["sections"][1:]
     pages = (view.render({"section": each, "section_loop": {"index": 1}}) for each in sections)
     return Markup("".join(pages))

@@ -15,6 +15,7 @@ from schemas.declare import Column, Feed
 from schemas.expectations import FILE_EXPECTATIONS
 
 Result = ExpectationSuiteValidationResult
+FILES_SUITE = "files"
 
 
 def limit_column(name: str) -> str:
@@ -35,7 +36,7 @@ def validate_files(figures: pd.DataFrame) -> Result:
         for each in FILE_EXPECTATIONS
         if each.name in figures
     ]
-    return _validate("files", expectations, figures)
+    return _validate(FILES_SUITE, expectations, figures)
 
 
 def validate_rows(feed: Feed, rows: pd.DataFrame, extremes_only: bool) -> Result:

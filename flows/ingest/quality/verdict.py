@@ -109,8 +109,8 @@ def _wrong_unit(column: Column, spread: Spread) -> str:
         f"{word} {limit:g}" for word, limit in (("from", low), ("up to", column.maximum)) if limit is not None
     ]
     found = (
-        f"{name} is typically {median:g}, and {spread.n_outside:,} of {count(spread.n_values, 'value')} "
-        f"lie outside its range ({' '.join([*bounds, column.unit]).strip()})"
+        f"{name} is typically {median:g}, with {spread.n_outside:,} of {count(spread.n_values, 'value')} "
+        f"outside its range ({' '.join([*bounds, column.unit]).strip()})"
     )
     for mistake in expected.MISTAKES.get(name, ()):
         if mistake.low <= median <= mistake.high:

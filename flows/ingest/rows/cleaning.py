@@ -163,7 +163,7 @@ def _only(rows: pa.Table, keep: np.ndarray) -> pa.Table:
         return rows
     mask, n_kept = pa.array(keep), int(keep.sum())
     columns = [
-        column.slice(0, n_kept) if column.null_count == len(column) else column.filter(mask)
+        constant(None, column.type, n_kept) if column.null_count == len(column) else column.filter(mask)
         for column in rows.columns
     ]
     return pa.table(columns, schema=rows.schema)
