@@ -5,13 +5,13 @@ import io
 import signal
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, chdir, suppress
 
 from flows.console import progress, say
 from flows.errors import EXIT_DONE
 from flows.lake.access import check_format
 from flows.orchestration.cluster import require_dask
-from flows.orchestration.environment import applied
+from flows.orchestration.environment import applied, workspace_home
 from flows.orchestration.server import advertise, for_schedule, without_credentials
 from flows.workspace import Workspace
 
@@ -50,8 +50,6 @@ def _serve(workspace: Workspace, args: Namespace) -> None:
     for_nights = {
         "PREFECT_FLOWS_DEFAULT_RETRIES": str(settings.retries),
         "PREFECT_FLOWS_DEFAULT_RETRY_DELAY_SECONDS": str(settings.retry_delay_seconds),
-        # A folder named `flows` in the current directory must not hide ours.
-        "PYTHONSAFEPATH": "1",
     }
     with applied(for_nights), ExitStack() as stack:
         with progress("Starting Prefect"):
@@ -72,7 +70,9 @@ def _serve(workspace: Workspace, args: Namespace) -> None:
             say(f"Prefect UI: {without_credentials(str(get_current_settings().ui_url))}")
             say(f"Next run:   {next_run_time(cron, timezone):%Y-%m-%d %H:%M} {timezone}")
 
-        asyncio.run(serve(runner, server, announce))
+        # Prefect imports from the current directory first, where a folder named `flows` would hide ours.
+        with chdir(workspace_home(workspace)):
+            asyncio.run(serve(runner, server, announce))
 
 
 def _port(text: str) -> int:

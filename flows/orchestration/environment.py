@@ -1,5 +1,6 @@
 """Prefect's environment. It reads this, and makes its home, when it is first imported."""
 
+import logging
 import os
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -90,6 +91,8 @@ def configuring_prefect(variables: Variables) -> Iterator[None]:
             refresh_global_settings_context()
         except ValueError as error:
             raise UsageError(f"Prefect's own settings are not valid: {error}") from None
+        # Or Prefect prints a complaint for each batch of its log that a lost server does not take.
+        logging.raiseExceptions = False
         yield
 
 

@@ -30,22 +30,25 @@ EXAMPLES = sorted((Path(__file__).parents[2] / "data").glob("*.csv"))
 # Notes who reads each file. While `trap` exists, the first reader to finish stalls with its result in hand.
 PRELOAD = """
 import os, pathlib, time
-from flows.ingest import reader
+from flows.orchestration import worker
 
+here = pathlib.Path.cwd()
 # Dask runs this file twice.
-here, read_file = pathlib.Path(__file__).parent, vars(reader).setdefault("unwatched", reader.read_file)
+unwatched = vars(worker).setdefault("unwatched", worker.Requirements.checked)
 
-def watched(job):
-    receipt = read_file(job)
+def checked(self, work):
+    result = unwatched(self, work)
+    if "ReadJob" not in repr(work.args):
+        return result
     with (here / "readers").open("a") as readers:
-        print(os.getpid(), job.path, file=readers)
+        print(os.getpid(), repr(work.args), file=readers)
     try:
         (here / "trap").rename(here / f"stalled.{os.getpid()}")
     except FileNotFoundError:
-        return receipt
+        return result
     time.sleep(3600)
 
-reader.read_file = watched
+worker.Requirements.checked = checked
 """
 
 
@@ -79,6 +82,7 @@ def site(tmp_path_factory):
 def workers(site, number, **variables):
     options = ("--host", "127.0.0.1", "--nthreads", 1, "--no-nanny", "--no-dashboard")
     options += ("--dashboard-address", "127.0.0.1:0", "--preload", site.folder / "watch.py")
+    options += ("--local-directory", site.folder)
     with ExitStack() as stack:
         jobs = [
             stack.enter_context(

@@ -119,12 +119,13 @@ def test_a_killed_run_takes_its_server_along_and_the_next_one_works(moved, tmp_p
 def test_a_failed_night_fails_once_like_a_direct_one_and_leaves_an_artifact(moved, tmp_path):
     shutil.rmtree(moved.root / "reports")
     (moved.root / "reports").write_text("a file in the folder's way")
-    direct = moved.cli(*RUN, "--no-prefect")
+    twin = Railway(shutil.copytree(moved.root, tmp_path / "twin"))
+    direct = twin.cli(*RUN, "--no-prefect")
     output = finished(
         wearline(moved, fresh_machine(tmp_path / "home", PREFECT_FLOWS_DEFAULT_RETRIES="3"), *RUN)
     )
     assert output.status == 1
-    assert comparable(output, moved) == comparable(direct, moved)
+    assert comparable(output, moved) == comparable(direct, twin)
     newest = "SELECT state_name, run_count FROM flow_run ORDER BY created DESC LIMIT 1"
     assert recorded(moved, newest) == [("Failed", 1)]
     assert newest_summary(moved).startswith("## Failed\n\n    the night failed")
