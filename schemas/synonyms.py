@@ -41,6 +41,7 @@ _HEADERS = {
     "ширина износа, "
     "ширина площадки износа, szerokość zużycia, szerokość wytarcia, width, ширина, szerokość",
     "wire": "wire no, channel, номер проводу, № проводу, номер провода, № провода, канал, nr przewodu, kanał",
+    "wear.km": "location, position",
     "wear.wire": "провід, дріт, провод, przewód, drut",
     "start_km": "from km, km from, km start, початок км, км початку, початковий км, від км, км від, "
     "начало км, "

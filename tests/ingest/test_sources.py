@@ -1,6 +1,8 @@
 """Layouts: the built-in one, and those of the settings."""
 
+import re
 from datetime import datetime
+from pathlib import Path
 
 import pytest
 from pydantic import ValidationError
@@ -133,3 +135,10 @@ def test_the_reading_key_changes_only_with_what_shapes_the_rows():
     other = ['timezone = "Europe/Kyiv"', 'reading.decimal = ","', source("wear", 'match = "car/*"', unit)]
     assert len(set(map(key, same))) == 1
     assert len(set(map(key, ["", *other]))) == 4
+
+
+def test_the_examples_in_the_manual_are_valid():
+    manual = (Path(__file__).parents[2] / "docs/reading-files.md").read_text(encoding="utf-8")
+    (example,) = re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)
+    result = read("wear", "2025-06-01 10:00,1500,11200,-999\n", example, name="car-2/run.txt")
+    assert (result["km"], result["height_mm"], result["wire"]) == ([1.5], [11.2], [1])

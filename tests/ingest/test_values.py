@@ -276,3 +276,10 @@ def test_compared_values_need_one_unit():
 def test_the_receipt_spans_the_clean_rows():
     receipt = read("wear", WEAR + survey([11, 11.1]) + "2025-06-03,1,1,11\n2030-01-01,1,1,99\n").receipt
     assert receipt.last_at - receipt.first_at == timedelta(days=2)
+
+
+def test_metres_may_be_in_thousands_where_kilometres_are_not():
+    rows = '2025-01-01,1,"12,345",11.2\n'
+    assert (
+        read("wear", WEAR + rows)["km"] == read("wear", WEAR.replace("km", "km [m]") + rows)["km"] == [12.345]
+    )

@@ -45,7 +45,7 @@ class Converter:
                 self._source, self._zone, file_zone, self._month_first, self._heading.is_ohl, cite, self.votes
             )
             return times.parse(cells, as_date=column.kind == "date")
-        quick = feed.bulk and (column.unit == "km" or as_given(column, field.unit) == column)
+        quick = feed.bulk and as_given(column, field.unit) == column
         numbers = NumberParser(
             column, field.unit, self._source, self._marks, quick, column.name in reading_columns(feed)
         )
