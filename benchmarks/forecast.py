@@ -66,9 +66,8 @@ def main() -> int:
     print_table(["", "seconds", "median error %", "inside the band %", "before p10 %"], rows)
     ratio = peer["seconds"] / seconds
     met = ratio >= LEAST_RATIO and ours.error <= theirs.error
-    say(
-        f"{ratio:.0f} times as fast. Target ({LEAST_RATIO}, and no less accurate): {'met' if met else 'MISSED'}."
-    )
+    verdict = "met" if met else "MISSED"
+    say(f"{ratio:.0f} times as fast. The target is {LEAST_RATIO} times, and no less accurate: {verdict}.")
     return 0 if met else 1
 
 

@@ -8,8 +8,8 @@ import pandas as pd
 from reliability.degradation.paths import Flags, Ints, Paths, layout
 from reliability.dm import Floats
 
-# Longer paths are averaged in blocks: it is the long run of a path that a forecast depends on.
-MOST_READINGS = 48
+# Longer paths are averaged into a few blocks: it is the long run of a path that a forecast depends on.
+_MOST_READINGS, _BLOCKS = 48, 24
 # In limits; keeps the square of an absurd reading finite.
 _WILDEST_VALUE = 1e3
 
@@ -47,17 +47,14 @@ def prepare(frame: pd.DataFrame, codes: Ints, units: pd.Index, limit: float | pd
     """The usable readings, or None if there are none."""
     time, value = _numbers(frame["time"], "time"), _numbers(frame["value"], "value")
     limits, age_known = _limits(limit, units), _age_known(frame, codes, len(units))
-    usable = np.flatnonzero((codes >= 0) & np.isfinite(time) & np.isfinite(value))
-    usable = usable[(time[usable] >= 0) | ~age_known[codes[usable]]]
-    if not len(usable):
+    rows = _usable_in_order(codes, time, value, age_known)
+    if not len(rows):
         return None
-    rows = usable[_order(codes[usable], time[usable])]
-    unit, time, value = codes[rows], time[rows], value[rows]
-    group = _groups(frame, codes, len(units))
+    # A moment is a unit's rows at one time.
+    moment = _runs(codes[rows], time[rows])
+    heads = rows[_ends(moment)]
+    unit, time, means = codes[heads], time[heads], _means(moment, value[rows])
 
-    moment = _runs(unit, time)
-    heads = np.flatnonzero(np.diff(moment, prepend=-1))
-    unit, time, means = unit[heads], time[heads], _means(moment, value)
     new = (time == 0) & age_known[unit]
     origin = float(np.median(means[new])) if 2 * new.sum() > age_known[unit[_ends(unit)]].sum() else 0.0
     value_scale = _value_scale(limits - origin, means - origin)
@@ -67,48 +64,55 @@ def prepare(frame: pd.DataFrame, codes: Ints, units: pd.Index, limit: float | pd
 
     # A reading at time 0 is where a path starts. It stays a reading only if it is the unit's only one.
     kept = ~new | _ends(unit)
-    unit, time, level = unit[kept], time[kept], level[kept]
-    first = np.searchsorted(unit, np.arange(len(units)))
-    time = np.where(age_known[unit], time, time - time[first[unit]])
-    ages = time[_ends(unit)]
-    time_scale = float(np.quantile(ages[ages > 0], 0.9, method="lower")) if ages.any() else 1.0
-    time = time / time_scale
-
-    block = _blocks(unit, first)
-    block_time, block_level = _means(block, time), _means(block, level)
-    count = np.bincount(unit[_ends(block)], minlength=len(units))
-    position = np.argsort(-count, kind="stable")[: np.count_nonzero(count)]
-    step, path = layout(count[position])
-    source = (np.cumsum(count) - count)[position][path] + step
-    weight = np.bincount(block).astype(float)
-    paths = Paths(
-        count[position],
-        start[position],
-        age_known[position],
-        block_time[source],
-        block_level[source],
-        weight[source],
-    )
-
-    place = np.empty_like(source)
-    place[source] = np.arange(len(source))
-    trend = block_level[block] + _drift_within_blocks(block, time, level, block_time, block_level)
-    used = kept[moment]
-    index = (np.cumsum(kept) - 1)[moment[used]]
-    departure = (value[used] - origin) / value_scale - trend[index]
-    scaled_limits = (limits[position] - origin) / value_scale
+    time, time_scale = _scaled_times(unit[kept], time[kept], age_known)
+    paths, position, reading, trend = _pack(unit[kept], time, level[kept], start, age_known)
+    rows, source = rows[kept[moment]], (np.cumsum(kept) - 1)[moment[kept[moment]]]
     return Readings(
         paths,
         origin,
         value_scale,
         time_scale,
         position,
-        scaled_limits,
-        group[position],
-        rows[used],
-        place[block[index]],
-        departure,
+        limit=(limits[position] - origin) / value_scale,
+        group=_groups(frame, codes, len(units))[position],
+        rows=rows,
+        reading=reading[source],
+        departure=(value[rows] - origin) / value_scale - trend[source],
     )
+
+
+def _usable_in_order(codes: Ints, time: Floats, value: Floats, age_known: Flags) -> Ints:
+    rows = np.flatnonzero((codes >= 0) & np.isfinite(time) & np.isfinite(value))
+    rows = rows[(time[rows] >= 0) | ~age_known[codes[rows]]]
+    # Complex numbers sort by their real part first, and the stable sort is quick on rows nearly in order.
+    return rows[np.argsort(codes[rows] + 1j * time[rows], kind="stable")]
+
+
+def _scaled_times(unit: Ints, time: Floats, age_known: Flags) -> tuple[Floats, float]:
+    """Times over the age of an old unit, and that age. An undated unit counts from its first reading."""
+    time = np.where(age_known[unit], time, time - time[_firsts(unit)])
+    ages = time[_ends(unit)]
+    scale = float(np.quantile(ages[ages > 0], 0.9, method="lower")) if ages.any() else 1.0
+    return time / scale, scale
+
+
+def _pack(
+    unit: Ints, time: Floats, level: Floats, start: Floats, age_known: Flags
+) -> tuple[Paths, Ints, Ints, Floats]:
+    """The paths and their units; and for each moment, its reading in them and that reading's level then."""
+    block = _blocks(unit)
+    block_time, block_level = _means(block, time), _means(block, level)
+    count = np.bincount(unit[_ends(block)], minlength=len(start))
+    position = np.argsort(-count, kind="stable")[: np.count_nonzero(count)]
+    step, path = layout(count[position])
+    source = (np.cumsum(count) - count)[position][path] + step
+    per_reading = block_time[source], block_level[source], np.bincount(block)[source].astype(float)
+    paths = Paths(count[position], start[position], age_known[position], *per_reading)
+
+    place = np.empty_like(source)
+    place[source] = np.arange(len(source))
+    trend = block_level[block] + _drift_within_blocks(block, time, level, block_time, block_level)
+    return paths, position, place[block], trend
 
 
 def _numbers(column: pd.Series, name: str) -> Floats:
@@ -152,14 +156,14 @@ def _value_scale(limits: Floats, values: Floats) -> float:
     return float(np.abs(values).max()) or 1.0
 
 
-def _order(unit: Ints, time: Floats) -> Ints:
-    # Complex numbers sort by their real part first, and the stable sort is quick on rows nearly in order.
-    return np.argsort(unit + 1j * time, kind="stable")
-
-
 def _runs(unit: Ints, key: Floats | Ints) -> Ints:
     """Numbers the runs of equal unit and key."""
     return np.concatenate([[0], np.cumsum((np.diff(unit) != 0) | (np.diff(key) != 0))])
+
+
+def _firsts(unit: Ints) -> Ints:
+    count = np.bincount(unit)
+    return (np.cumsum(count) - count)[unit]
 
 
 def _ends(run: Ints) -> Flags:
@@ -170,13 +174,14 @@ def _means(run: Ints, values: Floats) -> Floats:
     return values if run[-1] + 1 == len(run) else np.bincount(run, values) / np.bincount(run)
 
 
-def _blocks(unit: Ints, first: Ints) -> Ints:
+def _blocks(unit: Ints) -> Ints:
     """The block of each reading. The last stays alone, since the forecast counts from it."""
     count = np.bincount(unit)
-    if count.max() <= MOST_READINGS:
+    if count.max() <= _MOST_READINGS:
         return np.arange(len(unit))
-    step = np.arange(len(unit)) - first[unit]
-    return _runs(unit, step * (MOST_READINGS - 1) // np.maximum(count[unit] - 1, 1))
+    step = np.arange(len(unit)) - _firsts(unit)
+    block = step * (_BLOCKS - 1) // np.maximum(count[unit] - 1, 1)
+    return _runs(unit, np.where(count[unit] > _MOST_READINGS, block, step))
 
 
 def _drift_within_blocks(block: Ints, time: Floats, level: Floats, at: Floats, mean: Floats) -> Floats:
