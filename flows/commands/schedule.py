@@ -32,7 +32,7 @@ def main(args: Namespace) -> int:
     workspace = Workspace.open(args.workspace)
     check_format(workspace)
     if args.dask:
-        require_dask()
+        require_dask(args.dask)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(line_buffering=True)
     signal.signal(signal.SIGTERM, signal.default_int_handler)

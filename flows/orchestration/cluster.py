@@ -94,30 +94,44 @@ class Cluster:
         return WearlineError(f"lost the connection to the Dask scheduler at {self._address}")
 
 
-def require_dask() -> None:
+def require_dask(address: str) -> None:
+    """Refuses bad usage; it connects to nothing."""
     if not find_spec("prefect_dask"):
         raise UsageError("--dask needs Wearline's `dask` extra; in its source folder: pip install '.[dask]'")
+    from distributed.comm import get_address_host_port
+
+    try:
+        get_address_host_port(address)
+    except ValueError:
+        raise UsageError(f"'{address}' is not a Dask address; write it as tcp://HOST:PORT") from None
 
 
 @contextmanager
 def connect(address: str, workspace: Workspace) -> Iterator[Cluster]:
     """Gives the cluster once it is known to be able to do the work. Call it holding the lake."""
-    require_dask()
+    require_dask(address)
     from prefect_dask import DaskTaskRunner
 
     # Its faults reach the user as one message, without the log of each attempt to reconnect.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     with ExitStack() as stack:
         dask = DaskTaskRunner(address=address, client_kwargs={"timeout": CONNECT_TIMEOUT_S})
         try:
             client = stack.enter_context(dask).client
-        except ValueError:
-            raise UsageError(f"'{address}' is not a Dask address; write it as tcp://HOST:PORT") from None
         except Exception as error:
             raise WearlineError(f"cannot reach the Dask scheduler at {address} ({error})") from None
+        stack.callback(_await_reconnection, client)
         requirements = Requirements(LOADED_VERSION, workspace.lake / "dask.token", uuid.uuid4().hex)
         requirements.token_file.write_text(requirements.token, encoding="utf-8")
         stack.callback(requirements.token_file.unlink, missing_ok=True)
         cluster = Cluster(client, address, requirements)
         cluster.check()
         yield cluster
+
+
+def _await_reconnection(client: "Client") -> None:
+    """A client that is closed while it tries to reconnect prints tracebacks. It gives up by itself."""
+    deadline_s = time.monotonic() + 2 * CONNECT_TIMEOUT_S
+    while client.status in ("connecting", "closing") and time.monotonic() < deadline_s:
+        time.sleep(0.2)

@@ -17,7 +17,7 @@ FLUSH_TIMEOUT_S = 20
 def run_with_prefect(workspace: Workspace, as_of: date | None, dask_address: str | None) -> Run:
     """Like `run_night`, with the same errors. Call it holding the lake."""
     if dask_address:
-        require_dask()
+        require_dask(dask_address)
     with ExitStack() as stack:
         with failing_the_night(workspace, as_of), progress("Starting Prefect"):
             server = stack.enter_context(for_one_run(workspace))

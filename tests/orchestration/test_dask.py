@@ -50,6 +50,29 @@ def checked(self, work):
 
 worker.Requirements.checked = checked
 """
+# Maps from inside a stage, and prints the most items that were in hand at once.
+PEAKS = """
+import threading, time
+from prefect import flow
+from flows.orchestration.runner import PrefectRunner
+
+def measure(runner, threads):
+    in_hand, counts, together = set(), [], threading.Barrier(threads, timeout=120)
+
+    def work(item):
+        in_hand.add(item)
+        together.wait()
+        time.sleep(0.1)
+        counts.append(len(in_hand))
+        in_hand.remove(item)
+        return item
+
+    results = runner.map("Working", work, range(4), threads)
+    print(max(counts), results)
+
+runner = PrefectRunner()
+flow(lambda: [runner.stage("Measuring", measure, runner, threads) for threads in (1, 2)], name="peaks")()
+"""
 
 
 @pytest.fixture(scope="module")
@@ -178,3 +201,17 @@ def test_without_the_extra_it_is_bad_usage(railway, monkeypatch, command):
         output = railway.cli(command, "--dask", f"tcp://127.0.0.1:{port}")
     assert output.status == 2
     assert "`dask` extra" in output.err
+
+
+@pytest.mark.parametrize("address", ["scheduler", "tcp://127.0.0.1:port", "web://127.0.0.1:0"])
+def test_a_malformed_address_is_bad_usage(railway, address):
+    output = railway.cli("run", "--dask", address)
+    assert output.status == 2
+    assert "tcp://HOST:PORT" in output.err
+
+
+def test_without_a_cluster_the_threads_hint_bounds_the_work_in_hand(site, tmp_path):
+    (tmp_path / "peaks.py").write_text(PEAKS)
+    env = site.env | {"PREFECT_API_URL": site.api.url, "PREFECT_HOME": str(tmp_path)}
+    output = finished(module("peaks", folder=tmp_path, env=env))
+    assert output.out.splitlines() == ["1 [0, 1, 2, 3]", "2 [0, 1, 2, 3]"], output
