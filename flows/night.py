@@ -72,6 +72,8 @@ def _count_arrivals(workspace: Workspace, run: Run) -> None:
     run.files_loaded, run.files_refused = len(loaded), len(refused)
     run.rows_loaded = sum(entry.receipt.n_rows for entry in loaded)
     run.rows_rejected = sum(entry.receipt.n_rejected for entry in loaded)
+    doubts = ((entry, check) for entry in loaded for check in entry.receipt.checks if not check.success)
+    run.notices += [f"Note on {entry.file}: {check.detail}." for entry, check in doubts]
 
 
 def _record_failure(night: Night, run: Run, error: Exception) -> WearlineError:

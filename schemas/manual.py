@@ -14,7 +14,9 @@ GENERATED = "<!-- Generated from schemas/ by `python -m schemas.manual docs`. --
 
 
 def feeds_page() -> str:
-    intro = "Each feed has a folder of its name in the inbox. Every feed is optional. Ids are text: `007` stays `007`."
+    intro = (
+        "Each feed is optional, and has a folder of its name in the inbox. Ids are text: `007` stays `007`."
+    )
     return "\n\n".join(["# Feeds", intro, *map(_feed_section, FEEDS.values())]) + "\n"
 
 

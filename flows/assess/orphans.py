@@ -58,8 +58,8 @@ def _overruled_checks(records: Records, feed: str) -> list[Check]:
         outranked = entry.run_id == run_id and any(other.run_id != run_id for other in entries[rank:])
         if outranked and (n_lost := entry.receipt.n_rows - records.n_standing(feed, rank)):
             detail = (
-                f"{entry.file} has {count(n_lost, 'row')} that a file modified later, and already loaded, also "
-                "gives; the later file wins. If this one is a correction, retract the other"
+                f"{entry.file} has {count(n_lost, 'row')} that a file modified later, and already "
+                "loaded, also gives; the later file wins. If this one is a correction, retract the other"
             )
             checks.append(
                 Check(feed=feed, expectation="not_overruled", success=False, observed=n_lost, detail=detail)

@@ -34,9 +34,7 @@ def main(args: Namespace) -> int:
         return EXIT_DONE
     if workspace.settings.simulated:
         say("Simulated data.\n")
-    say(
-        "Each past forecast used only what was known on its day. A sound band holds 80 %, with 10 % before p10."
-    )
+    say("Each forecast used only what was known then. A sound band holds 80 %, with 10 % before p10.")
     say("\nTime to the mean wear that the latest survey found")
     _print_scores(replayed.to_later_wear)
     say(

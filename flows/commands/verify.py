@@ -25,9 +25,7 @@ def main(args: Namespace) -> int:
     for stray in verdict.strays:
         say(f"lake/{stray} is not in the ledger; nothing reads it.")
     if verdict.faults:
-        say(
-            f"{len(verdict.faults)} of {count(verdict.n_checked, 'stored file')} failed; restore from a backup."
-        )
+        say(f"{len(verdict.faults)} of {count(verdict.n_checked, 'stored file')} failed the check.")
         return EXIT_FAILED
     say(f"The lake matches its ledger: {count(verdict.n_checked, 'stored file')} checked.")
     return EXIT_DONE

@@ -97,7 +97,7 @@ def _regimes(item: dict, as_of: date) -> pd.DataFrame:
 def _loads(random: np.random.Generator, equipment_id: str, as_of: date) -> pd.DataFrame:
     """Hourly, with morning and evening peaks, and ten days when the logger was down."""
     at = pd.date_range(end=as_of, periods=LOAD_HOURS, freq="h")
-    hour, season = at.hour.to_numpy(), np.cos(2 * np.pi * (at.dayofyear.to_numpy() - 200) / 365)
+    hour, season = at.hour.to_numpy(), np.cos(2 * np.pi * (at.day_of_year.to_numpy() - 200) / 365)
     traffic = 0.55 + 0.45 * (np.exp(-(((hour - 8) / 2.5) ** 2)) + np.exp(-(((hour - 18) / 3) ** 2)))
     peak_load = 1.32 if equipment_id == OVERLOADED else random.uniform(0.7, 0.95)
     loads = pd.DataFrame(

@@ -60,7 +60,7 @@ class Section:
     # The clock that wear follows, at each of `years`.
     years: NDArray
     clock: NDArray
-    # Each hot spot's place, half-width and excess over the wire around it; each ripple's wavelength and phase.
+    # Each hot spot's place, half-width and excess over its wire; each ripple's wavelength and phase.
     spots: NDArray
     ripples: NDArray
     power: float
@@ -70,7 +70,8 @@ class Section:
     renewals: list[tuple[float, float, float, bool]] = field(default_factory=list)
 
     def shape(self, place_m: NDArray) -> NDArray:
-        shape = 1 + sum(0.03 * np.sin(2 * np.pi * place_m / length + phase) for length, phase in self.ripples)
+        lengths_m, phases = self.ripples.T
+        shape = 1 + 0.03 * np.sin(2 * np.pi * place_m[:, None] / lengths_m + phases).sum(1)
         for centre_m, half_m, excess in self.spots:
             shape = shape + excess * np.exp(-(np.minimum(abs(place_m - centre_m) / half_m, 9) ** 4))
         return shape

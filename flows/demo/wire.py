@@ -66,7 +66,7 @@ def _wear_out(
     spot: tuple[float, float] | None = None,
     worst_share: float = 0,
 ) -> Section:
-    """Makes a section's mean this share of its limit, with one spot at a (share of its length, half-width in m)."""
+    """Wears a section's mean to a share of its limit. `spot` is (share of its length, half-width in m)."""
     section = track.sections[number]
     section.renewals, section.spots, section.rate = [], np.zeros((0, 3)), 1.3
     track.wear_to(section, mean_share, 0)

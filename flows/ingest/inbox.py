@@ -26,8 +26,8 @@ LITTER = (
     "thumbs.db",
     "desktop.ini",
 )
-# A coarse file clock can give two writes within this time the same stamp.
-CLOCK_TICK_NS = 2_000_000_000
+# Two writes within a tick of the file system's clock get one stamp. Some clocks count whole seconds.
+FINE_TICK_NS, COARSE_TICK_NS, SECOND_NS = 50_000_000, 2_000_000_000, 1_000_000_000
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,11 @@ class InboxFile:
     @property
     def stamp(self) -> list[int]:
         return [self.size_bytes, self.modified_ns, self.changed_ns]
+
+    @property
+    def settled_ns(self) -> int:
+        """From when on any further write must change the stamp."""
+        return self.changed_ns + (FINE_TICK_NS if self.changed_ns % SECOND_NS else COARSE_TICK_NS)
 
     def has_changed(self) -> bool:
         now = _look(self.path, self.file)
@@ -77,7 +82,7 @@ def hash_inbox(workspace: Workspace, files: list[InboxFile], runner: Runner) -> 
     if fresh := [found for found in files if found.file not in digests]:
         hashed = runner.map("Looking at files", _hash_or_empty, [found.path for found in fresh], threads=2)
         digests |= {found.file: digest for found, digest in zip(fresh, hashed, strict=True)}
-        settled = [f for f in files if digests[f.file] and began_ns - f.changed_ns > CLOCK_TICK_NS]
+        settled = [f for f in files if digests[f.file] and began_ns > f.settled_ns]
         write_json(path, {found.file: [found.stamp, digests[found.file]] for found in settled})
     return digests
 

@@ -22,8 +22,8 @@ def ingest(night: Night, runner: Runner) -> list[str]:
     listed, notices = list_inbox(night.workspace)
     if strays := [found.file for found in listed if found.feed is None]:
         notices.append(
-            f"Not read, as outside any feed's folder: {count(len(strays), 'file')}, such as inbox/{strays[0]}. "
-            f"The folders are {', '.join(FEEDS)}."
+            f"Not read, as outside any feed's folder: {count(len(strays), 'file')}, such as "
+            f"inbox/{strays[0]}. The folders are {', '.join(FEEDS)}."
         )
     files = [found for found in listed if found.feed]
     digests = hash_inbox(night.workspace, files, runner)
@@ -84,7 +84,7 @@ def _read(night: Night, runner: Runner, intake: Intake, files: list[InboxFile]) 
 
 
 def _read_apart(work: tuple[InboxFile, ReadJob]) -> tuple[ReadJob, Receipt] | None:
-    """Reads into a new folder, so a second attempt cannot meet the first's files. None if the file changed."""
+    """Reads into a new folder, where no other attempt writes. None if the file changed meanwhile."""
     from flows.ingest.reader import read_file
 
     found, job = work

@@ -87,8 +87,8 @@ def _rivals(feed: Feed, paths: list[Path]) -> list[list[int]]:
     with connect() as connection:
         pairs = connection.sql(
             f"""WITH spans AS (
-                SELECT file_index AS part, {_quoted(feed.series)}, day, min(km_min) AS low, max(km_max) AS high,
-                    bool_or(km_min IS NULL) AS unplaced
+                SELECT file_index AS part, {_quoted(feed.series)}, day,
+                    min(km_min) AS low, max(km_max) AS high, bool_or(km_min IS NULL) AS unplaced
                 FROM {read_parquet(map(coverage_path, paths))} GROUP BY ALL)
             SELECT DISTINCT a.part, b.part FROM spans a JOIN spans b ON {_same((*feed.series, "day"))}
             WHERE a.part < b.part AND (a.unplaced OR b.unplaced OR (a.low <= b.high AND b.low <= a.high))

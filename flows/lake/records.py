@@ -54,7 +54,8 @@ class Records:
             rows = coverage_schema(FEEDS[feed]).append(pa.field("part", pa.int64())).empty_table()
             return rows.to_pandas(date_as_object=False)
         with connect() as connection:
-            query = f"SELECT *, file_index::BIGINT AS part FROM {read_parquet(paths)} WHERE day <= DATE '{self.as_of}'"
+            query = f"""SELECT *, file_index::BIGINT AS part FROM {read_parquet(paths)}
+                WHERE day <= DATE '{self.as_of}'"""
             return connection.sql(query).to_arrow_table().to_pandas(date_as_object=False)
 
     def newest(self, feed: str) -> datetime | None:

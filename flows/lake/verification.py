@@ -1,6 +1,7 @@
 """Checks the lake against its ledger."""
 
 from dataclasses import dataclass, field
+from itertools import chain
 
 from flows.console import progress
 from flows.lake.disk import hash_file
@@ -25,8 +26,9 @@ def verify_lake(workspace: Workspace) -> Verdict:
         for path, digest in entry.stored.items()
     }
     for run in newest_first(workspace):
-        for path in (path for paths in run.results.values() for path in paths if path.startswith("results/")):
-            expected[path] = ("", f"it holds results of {run.run_id}")
+        for relative in chain.from_iterable(run.results.values()):
+            if relative.startswith("results/"):
+                expected[relative] = ("", f"it holds results of {run.run_id}")
     verdict = Verdict(len(expected))
     with progress("Verifying", total=len(expected)) as advance:
         for relative, (digest, role) in expected.items():

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import duckdb
+
 from flows.alerts.stage import alert_tables
 from flows.context import Night
 from flows.lake.access import publishing
@@ -38,7 +40,11 @@ def republish_alerts(workspace: Workspace) -> bool:
         shutil.copyfile(workspace.database, staged)
         with editing(staged) as database:
             _add_alerts(database, workspace)
-        return not _release(workspace, staged)
+        try:
+            return not _release(workspace, staged)
+        except (duckdb.BinderException, duckdb.CatalogException):
+            # An earlier release published it, without something that the report now shows.
+            return False
 
 
 @contextmanager

@@ -41,7 +41,8 @@ def condense(position_cells: NDArray, wear_mm2: NDArray, n_cells: int) -> Cells:
     cell = position_cells.astype(np.int64)
     starts = np.flatnonzero(np.r_[True, cell[1:] != cell[:-1], True][: len(cell) + 1])
     filled = cell[starts[:-1]]
-    cells = Cells(*np.full((2, n_cells), np.nan, np.float32), np.zeros(n_cells, np.uint8))
+    blank = np.full(n_cells, np.nan, np.float32)
+    cells = Cells(blank, blank.copy(), np.zeros(n_cells, np.uint8))
     peak_at = first_peaks(wear_mm2, starts)
     cells.level_mm2[filled] = np.add.reduceat(wear_mm2, starts[:-1]) / np.diff(starts)
     cells.peak_mm2[filled] = wear_mm2[peak_at]

@@ -35,7 +35,7 @@ def find_spikes(
     starts: NDArray, position_m: NDArray, wear_mm2: NDArray, noise_mm2: NDArray, gap_m: float
 ) -> tuple[NDArray, NDArray]:
     """The indices of lone high readings among dense ones, and the wear beside each."""
-    rise = np.diff(wear_mm2, prepend=-np.inf, append=-np.inf)
+    rise = np.diff(wear_mm2, prepend=0, append=0)
     up, down = rise[:-1] > LEAST_SPIKE_MM2, rise[1:] < -LEAST_SPIKE_MM2
     # At a survey's end or a gap the reading next in the array is no neighbour.
     apart = np.diff(position_m, prepend=-np.inf, append=np.inf) > gap_m

@@ -6,6 +6,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from reliability.wire.cells import masked_mean
+
+
+class Survey(NamedTuple):
+    """One survey of every section; a section that has fewer is empty in it."""
+
+    turn: int
+    level_mm2: NDArray
+    covered: NDArray
+    n_covered: NDArray
+    mean_mm2: NDArray
+    stated: NDArray
+    dense: NDArray
+    time_days: NDArray
+
 
 @dataclass
 class Stack:
@@ -23,6 +38,22 @@ class Stack:
     # section
     n_cells: NDArray
 
+    def survey(self, turn: int) -> Survey:
+        level_mm2, stated_mm2 = self.level_mm2[:, turn], self.stated_mean_mm2[:, turn]
+        covered, stated = ~np.isnan(level_mm2), ~np.isnan(stated_mm2)
+        mean_mm2 = np.where(stated, stated_mm2, masked_mean(level_mm2, covered))
+        n_covered = np.count_nonzero(covered, axis=1)
+        return Survey(
+            turn,
+            level_mm2,
+            covered,
+            n_covered,
+            mean_mm2,
+            stated,
+            self.dense[:, turn],
+            self.time_days[:, turn],
+        )
+
     def windows(self, values: NDArray, section: NDArray, cell: NDArray, reach: int) -> NDArray:
         """The values within `reach` cells of each given place, as place x survey x cell."""
         cells = np.clip(cell[:, None] + np.arange(-reach, reach + 1), 0, values.shape[2] - 1)
@@ -37,7 +68,7 @@ class Spikes(NamedTuple):
 
 
 class Work(NamedTuple):
-    """New wire that the log or the register reports, from cell `first` up to `last`."""
+    """New wire: a whole section's, or from cell `first` up to `last`."""
 
     section: int
     time_days: float

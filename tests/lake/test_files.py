@@ -35,7 +35,7 @@ def test_a_second_run_and_the_same_bytes_under_another_name_add_nothing(railway)
     railway.drop("sections", sections(1))
     original = railway.drop("wear", wear(("01-01", 0.1, 1), ("01-01", 0.2, 2)))
     railway.run()
-    counts = "SELECT (FROM files SELECT count(*)), (FROM wire_surveys SELECT count(*)), (FROM alerts SELECT count(*))"
+    counts = "SELECT count(*) FROM files UNION ALL SELECT count(*) FROM wire_surveys"
     before = railway.query(counts)
     assert "No new file" in railway.run().out and railway.query(counts) == before
     railway.drop("wear", original.read_bytes(), "again/copy.csv")

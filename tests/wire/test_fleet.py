@@ -34,10 +34,11 @@ def test_forecasts_meet_true_lives(simulated):
 def test_the_plan_counts_the_sections_and_spots_that_are_due(simulated):
     railway, _ = simulated
     plan = railway.one("SELECT sum(renew_km) AS km, sum(inserts) AS inserts, count(*) AS n FROM renewal_plan")
+    years_left = "(mean_limit_mm2 - mean_wear_mm2) / mean_rate_mm2_per_year"
     due = railway.one(
-        """SELECT sum(end_km - start_km) FILTER ((mean_limit_mm2 - mean_wear_mm2) / mean_rate_mm2_per_year < 10) AS km,
-        (SELECT count(*) FROM wire_hot_spots s JOIN wire_life l USING (section_id) WHERE s.life_p50_days < 3652
-            AND s.life_p50_days / 365.25 < (mean_limit_mm2 - mean_wear_mm2) / mean_rate_mm2_per_year) AS inserts
+        f"""SELECT sum(end_km - start_km) FILTER ({years_left} < 10) AS km, (
+            SELECT count(*) FROM wire_hot_spots s JOIN wire_life USING (section_id)
+            WHERE s.life_p50_days / 365.25 < least(10, {years_left})) AS inserts
         FROM wire_life"""
     )
     assert plan == {

@@ -1,4 +1,4 @@
-"""Faults of real surveys: spikes, drift, partial coverage and new wire. Mean wear is 1 mm² a year, 16 at the end."""
+"""Spikes, drift, partial coverage and new wire. Mean wear is 1 mm² a year, and 16 at the end."""
 
 import numpy as np
 import pytest

@@ -8,37 +8,35 @@ from flows.console import print_table, say
 from flows.sql import fetch_dicts
 from flows.workspace import Workspace
 
+LIFE = """SELECT l.*, source_file, source_line FROM wire_life l JOIN sections USING (section_id)
+    WHERE section_id = ?"""
 SURVEYS = """SELECT surveyed_on AS surveyed, n_readings AS readings,
         CASE WHEN dense THEN round(100 * covered_share)::INT END AS "cover %",
-        round(mean_wear_mm2, 2) AS "mean mm²", round(max_wear_mm2, 2) AS "worst mm²", round(worst_km, 3) AS "at km",
-        n_spikes AS spikes, round(shift_m, 1) + 0 AS "shift m", round(height_bias_mm, 3) + 0 AS "bias mm",
-        round(linked_wear_mm2, 2) AS "linked mm²", note
+        round(mean_wear_mm2, 2) AS "mean mm²", round(max_wear_mm2, 2) AS "worst mm²",
+        round(worst_km, 3) AS "at km", nullif(n_spikes, 0) AS spikes, round(shift_m, 1) + 0 AS "shift m",
+        round(height_bias_mm, 3) + 0 AS "bias mm", round(linked_wear_mm2, 2) AS "linked mm²", note
     FROM wire_surveys WHERE section_id = ? ORDER BY surveyed_on"""
-RENEWALS = """SELECT renewed_on AS day, work, round(from_km, 3) AS "from km", round(to_km, 3) AS "to km", source, applied
+RENEWALS = """SELECT renewed_on AS day, work, round(from_km, 3) AS "from km", round(to_km, 3) AS "to km",
+        source, CASE WHEN NOT applied THEN 'not applied' END AS note
     FROM wire_renewals WHERE section_id = ? ORDER BY renewed_on"""
-SPOTS = """SELECT round(s.km, 3) AS km, any_value(length_m) AS "length m", round(any_value(s.wear_mm2), 1) AS "wear mm²",
-        round(any_value(rate_mm2_per_year), 2) AS "mm²/year", any_value(life_p10_days)::INT AS "p10 days",
-        any_value(life_p50_days)::INT AS "p50 days", any_value(status) AS status,
-        string_agg(round(r.wear_mm2, 1), ' ' ORDER BY surveyed_on) AS "in each survey"
-    FROM wire_hot_spots s LEFT JOIN wire_spot_surveys r USING (section_id, km)
-    WHERE section_id = ? GROUP BY s.km ORDER BY "p50 days", s.km"""
+SPOTS = """SELECT round(km, 3) AS km, length_m AS "length m", round(wear_mm2, 1) AS "wear mm²",
+        round(rate_mm2_per_year, 2) AS "mm²/year", life_p10_days::INT AS "p10 days",
+        life_p50_days::INT AS "p50 days", status, (
+            SELECT string_agg(round(r.wear_mm2, 1), ' ' ORDER BY surveyed_on) FROM wire_spot_surveys r
+            WHERE r.section_id = s.section_id AND r.km = s.km) AS "in each survey"
+    FROM wire_hot_spots s WHERE section_id = ? ORDER BY life_p50_days, s.km"""
 
 
 def explain(database: duckdb.DuckDBPyConnection, workspace: Workspace, asset_id: str) -> bool:
-    query = "SELECT l.*, source_file, source_line FROM wire_life l JOIN sections USING (section_id) WHERE section_id = ?"
-    found = fetch_dicts(database, query, asset_id)
+    found = fetch_dicts(database, LIFE, asset_id)
     if not found:
         return False
     life = found[0]
     say(f"Section {asset_id}: {life['status']}")
-    say(
-        f"  Registered in {life['source_file']}, line {life['source_line']}; team {life['team'] or 'default'}."
-    )
+    say(f"  From {life['source_file']}, line {life['source_line']}; team {life['team'] or 'default'}.")
     if life["track"] is not None:
-        say(
-            f"  Line {life['line']}, track {life['track']}, wire {life['wire']}, km {life['start_km']:.3f} to "
-            f"{life['end_km']:.3f}; {life['wire_profile']}."
-        )
+        place = "Line {line}, track {track}, wire {wire}, km {start_km:.3f} to {end_km:.3f}"
+        say(f"  {place.format(**life)}; {life['wire_profile']}.")
     for title, query in (("Surveys", SURVEYS), ("New wire", RENEWALS), ("Hot spots", SPOTS)):
         if rows := fetch_dicts(database, query, asset_id):
             shown = [name for name in rows[0] if any(row[name] is not None for row in rows)]
@@ -55,39 +53,29 @@ def _figure(value: float | None, unit: str, decimals: int = 0) -> str:
     return "not known" if value is None else f"{value:,.{decimals}f} {unit}"
 
 
+def _at(km: float | None) -> str:
+    return "" if km is None else f" at km {km:.3f}"
+
+
 def _print_wear_and_life(life: dict[str, Any]) -> None:
-    where = "" if life["worst_km"] is None else f" at km {life['worst_km']:.3f}"
     say("\nWear against the limits")
-    say(
-        f"  Mean:  {_figure(life['mean_wear_mm2'], 'mm²', 2)}; limit {_figure(life['mean_limit_mm2'], 'mm²', 1)}"
-    )
-    say(
-        f"  Local: {_figure(life['max_wear_mm2'], 'mm²', 2)}{where}; limit {_figure(life['local_limit_mm2'], 'mm²', 1)}"
-    )
+    for name, wear, km in (("mean", "mean", None), ("local", "max", life["worst_km"])):
+        wear_text = _figure(life[f"{wear}_wear_mm2"], "mm²", 2)
+        say(f"  {name}: {wear_text}{_at(km)}; limit {_figure(life[f'{name}_limit_mm2'], 'mm²', 1)}")
     if life["life_p50_days"] is None:
         return
-    where = "" if life["governing_km"] is None else f", at km {life['governing_km']:.3f}"
-    say(
-        "\nForecast, by the fleet's degradation model on the linked mean and each hot spot, less each run's bias"
-    )
-    say(
-        f"  The {life['governing_limit']} limit comes first{where}; rate {_figure(life['rate_mm2_per_year'], 'mm²/year', 2)}"
-    )
+    rate = _figure(life["rate_mm2_per_year"], "mm²/year", 2)
+    say("\nForecast: the fleet's degradation model, on the linked mean and each hot spot")
+    say(f"  The {life['governing_limit']} limit comes first{_at(life['governing_km'])}; rate {rate}")
     for percent in (10, 50, 90):
         days, day = life[f"life_p{percent}_days"], life[f"limit_p{percent}_on"]
         say(f"  {percent} % chance that it is reached by {day}: {_figure(days, 'days')} left")
 
 
 def _print_paper_methods(life: dict[str, Any], workspace: Workspace) -> None:
-    say("\nThe paper's methods, for comparison")
-    say(
-        f"  1, from the mean wear's rate: mean life {_figure(life['dm_mean_life_h'], 'h', 1)} from the last survey"
-    )
-    if life["log_mean_life_h"] is None:
-        say("  2, from the failure log: not known")
-        return
-    say(
-        f"  2, from the failure log, at an age of {_figure(life['log_age_h'], 'h')}: mean life "
-        f"{_figure(life['log_mean_life_h'], 'h')}, {workspace.settings.wire.gamma:.0%} life "
-        f"{_figure(life['log_gamma_life_h'], 'h')}"
-    )
+    say("\nMean residual life by the paper's methods, for comparison")
+    say(f"  1, by the mean wear's rate, from the last survey: {_figure(life['dm_mean_life_h'], 'h', 1)}")
+    say(f"  2, by the failure log: {_figure(life['log_mean_life_h'], 'h')}")
+    if life["log_mean_life_h"] is not None:
+        gamma_life = f"{workspace.settings.wire.gamma:.0%} life is {_figure(life['log_gamma_life_h'], 'h')}"
+        say(f"     at an age of {_figure(life['log_age_h'], 'h')}; the {gamma_life}")

@@ -201,7 +201,7 @@ def _unreadable(row: Any, as_of: date, settings: Settings) -> Described:
         )
     else:
         found = Text(
-            f"the geometry or limits of wire profile '{row.wire_profile}' are not known, so wear is not judged",
+            f"wear is not judged: the geometry or limits of profile '{row.wire_profile}' are not known",
             f"геометрія або межі проводу '{row.wire_profile}' невідомі, тому знос не оцінено",
         )
         action = Text(

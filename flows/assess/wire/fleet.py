@@ -1,4 +1,4 @@
-"""All that the surveys say of every section. It does not depend on the as-of day, so a quiet night reuses it."""
+"""All that the surveys say of every section. The as-of day has no part, so a quiet night reuses it."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +10,8 @@ from flows.assess.wire import forecasts
 from flows.assess.wire.layout import Layout, lay_out
 from flows.assess.wire.lots import Lot, frame_key, make_lots, place_series
 from flows.assess.wire.traces import traces_path
-from flows.assess.wire.tracking import Tracked, blank_tracked, lot_paths, track_lot, tracked_paths
+from flows.assess.wire.tracked import Tracked, blank_tracked
+from flows.assess.wire.tracking import lot_paths, track_lot, tracked_paths
 from flows.assess.wire.works import list_works, wire_events
 from flows.context import Runner
 from flows.lake.derived import code_fingerprint, derived_folder, read_table, write_table
@@ -34,8 +35,8 @@ class Fleet:
     # Seen in the data alone, and reported by the log or register.
     renewals: pd.DataFrame
     works: pd.DataFrame
-    key: str
     traces: list[Path]
+    # The index first, whose name stands for all of this.
     files: list[Path]
     n_unmatched: int
     unmatched_examples: list[str]
@@ -49,10 +50,12 @@ def survey_fleet(records: Records, runner: Runner, folder: Path | None = None) -
     if not (index.exists() and all((folder / name).exists() for name in read_json(index)["files"])):
         _build(records, runner, index, (folder, shared_folder))
     about = read_json(index)
-    frames = [read_table(index.with_suffix(f".{name}.arrow")).to_pandas() for name in TABLES]
-    traces, files = ([folder / name for name in about[listing]] for listing in ("traces", "files"))
     return Fleet(
-        *frames, index.stem, traces, [index, *files], about["n_unmatched"], about["unmatched_examples"]
+        **{name: read_table(index.with_suffix(f".{name}.arrow")).to_pandas() for name in TABLES},
+        traces=[folder / name for name in about["traces"]],
+        files=[index, *(folder / name for name in about["files"])],
+        n_unmatched=about["n_unmatched"],
+        unmatched_examples=about["unmatched_examples"],
     )
 
 

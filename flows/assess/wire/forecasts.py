@@ -18,7 +18,7 @@ NOISE_GUESS_MM2 = 0.15
 
 
 def correct_bias(surveys: pd.DataFrame, sections: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    """Adds `time_days`, `height_bias_mm` and `bias_mm2`, the wear that the bias hid. `section` is a row of `sections`."""
+    """Adds `time_days`, `height_bias_mm`, and `bias_mm2`: the wear that the bias hid."""
     surveys = surveys.assign(time_days=to_days(surveys["measured_at"]), height_bias_mm=np.nan)
     links = surveys[surveys["series_mm2"].notna()]
     section, day = links["section"].to_numpy(), np.floor(links["time_days"].to_numpy())
@@ -58,8 +58,8 @@ def mean_readings(sections: pd.DataFrame, surveys: pd.DataFrame) -> pd.DataFrame
 
 
 def forecast_means(sections: pd.DataFrame, surveys: pd.DataFrame) -> pd.DataFrame:
-    """By section: days from its last telling survey to the mean limit, `level`, `rate`, `faster`, `rate_ratio`."""
-    # The series counts what inserts took away, so the limit rises by as much. No mean may pass the local limit.
+    """By section: days from its last linked survey to the mean limit, with its level and rate."""
+    # The series counts what inserts took away, so the mean limit rises by as much.
     limits = np.minimum(sections["mean_limit_mm2"] + sections["removed_mm2"], sections["local_limit_mm2"])
     lives = forecast_units(mean_readings(sections, surveys), limits)
     lives["level"] -= sections["removed_mm2"]

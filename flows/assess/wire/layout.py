@@ -104,7 +104,7 @@ def _split_overlaps(sections: pd.DataFrame) -> pd.DataFrame:
 
 
 def _lots(sections: pd.DataFrame) -> np.ndarray:
-    """Cuts depend on each block's own name, so a change in the register leaves distant lots, and their caches."""
+    """Cuts depend on each block's own name, so a change in the register spares distant lots' caches."""
     lengths = sections["end_km"] - sections["start_km"]
     # A track's wires share their rows in a file, so they are read together.
     blocks = lengths.groupby(

@@ -48,6 +48,10 @@ def section_notes(sections: pd.DataFrame) -> pd.Series:
             measured & limits_known & rows["life_p50_days"].isna(),
             "no forecast: it needs a second survey, or installed_on in the register",
         ),
+        (
+            rows["life_p50_days"].gt(0) & rows["new_days"].isna() & rows["n_links"].eq(1),
+            "the forecast rests on other sections' rates: this wire has one survey and no known age",
+        ),
         (rows["hand_check"], "a lone reading of {spike_mm2:.1f} mm² at km {spike_km:.3f} needs a hand check"),
         (
             rows["spike_mm2"].notna() & ~rows["hand_check"],

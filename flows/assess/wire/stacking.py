@@ -27,7 +27,7 @@ def flatten(rows: pa.Table, name: str) -> tuple[NDArray, NDArray]:
 
 
 class Block:
-    """Some of a lot's sections. `surveys` has their digest rows, with `row` and `turn` placing each in `stack`."""
+    """Some of a lot's sections. `row` and `turn` place each of their `surveys` in `stack`."""
 
     def __init__(self, lot: Lot, rows: pa.Table) -> None:
         self._lot, self._rows = lot, rows
@@ -38,7 +38,7 @@ class Block:
         self.cell_m, n_cells = (values[self.numbers] for values in section_grid(lot))
         self._low_km = self.sections["low_km"].to_numpy()
         self.stack = Stack(
-            *(self._cells(name, n_cells.max()) for name in Cells._fields),
+            **{name: self._cells(name, n_cells.max()) for name in Cells._fields},
             time_days=self.spread(to_days(self.surveys["measured_at"]), np.nan),
             stated_mean_mm2=self.spread(self.surveys["stated_mean_mm2"], np.nan),
             noise_mm2=self.spread(self.surveys["noise_mm2"], 0),

@@ -1,7 +1,6 @@
-"""A lot's sections followed through their surveys, as tables: the work that is spread over cores or a cluster."""
+"""A lot's sections followed through their surveys: the work that is spread over cores or a cluster."""
 
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,10 +11,11 @@ from flows.assess.wire.digest import digest
 from flows.assess.wire.lots import Lot
 from flows.assess.wire.stacking import Block, blocks
 from flows.assess.wire.traces import traces_path, write_traces
+from flows.assess.wire.tracked import Tracked
 from flows.lake.derived import write_table
 from reliability.wire import recurrence
 from reliability.wire.alignment import align, whole_cells
-from reliability.wire.cells import CELL_M, PLACE_STEPS, masked_mean
+from reliability.wire.cells import CELL_M, PLACE_STEPS
 from reliability.wire.history import History
 from reliability.wire.renewals import freak_surveys
 from reliability.wire.spots import find_spots
@@ -24,14 +24,6 @@ from reliability.wire.spots import find_spots
 FULL_SHARE = 0.98
 # Cells are single precision.
 DECIMALS = 5
-
-
-class Tracked(NamedTuple):
-    sections: pd.DataFrame
-    surveys: pd.DataFrame
-    spots: pd.DataFrame
-    spot_readings: pd.DataFrame
-    renewals: pd.DataFrame
 
 
 def tracked_paths(lot: Lot) -> list[Path]:
@@ -50,33 +42,6 @@ def track_lot(lot: Lot) -> None:
     for index, path in enumerate(tracked_paths(lot)):
         frame = pd.concat([one[index] for one in tracked]) if tracked else pd.DataFrame()
         write_table(path, pa.Table.from_pandas(frame, preserve_index=False))
-
-
-def blank_tracked() -> Tracked:
-    """The same tables with no rows."""
-
-    def blank(numbers: str, **other_types: str) -> pd.DataFrame:
-        types = dict.fromkeys(numbers.split(), "float64") | {"section_id": "str"} | other_types
-        return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in types.items()})
-
-    return Tracked(
-        blank(
-            "mean_wear_mm2 mean_days removed_mm2 max_wear_mm2 worst_km new_days contradicted_days known_share "
-            "spike_mm2 spike_km",
-            mean_pieced="bool",
-            new_days_estimated="bool",
-        ),
-        blank(
-            "n_rows n_readings n_oversize n_unconverted stated_mean_mm2 mean_mm2 max_mm2 worst_km noise_mm2 "
-            "covered_share shift_m n_spikes spike_mm2 spike_km series_mm2",
-            measured_at="datetime64[us]",
-            dense="bool",
-            freak="bool",
-        ),
-        blank("km length_m wear_mm2 measured_days new_days", cell="int64"),
-        blank("time_days wear_mm2", cell="int64"),
-        blank("time_days from_km to_km", whole="bool"),
-    )
 
 
 def _track(block: Block, lot: Lot) -> Tracked:
@@ -110,7 +75,7 @@ def _track(block: Block, lot: Lot) -> Tracked:
         spike_mm2=lone["mm2"],
         spike_km=lone["km"],
         freak=block.gather(freak),
-        series_mm2=block.gather(history.mean_series_mm2()),
+        series_mm2=block.gather(history.chain.series_mm2()),
     )
     sections = _present_wire(block, history, surveys, n_covered).assign(
         section_id=ids, spike_mm2=unchecked["mm2"], spike_km=unchecked["km"]
@@ -140,11 +105,10 @@ def _peak_at(
 
 def _present_wire(block: Block, history: History, surveys: pd.DataFrame, n_covered: NDArray) -> pd.DataFrame:
     wire, stack, rows = history.wire, block.stack, np.arange(len(block.numbers))
-    known = ~np.isnan(wire.total_mm2)
-    n_known = np.count_nonzero(known, axis=1)
-    last = history.linked.shape[1] - 1 - history.linked[:, ::-1].argmax(1)
-    linked = history.linked[rows, last]
-    pieced_mm2 = masked_mean(wire.total_mm2 - wire.removed_mm2, known).round(DECIMALS)
+    n_known = np.count_nonzero(history.chain.known, axis=1)
+    last = history.chain.linked.shape[1] - 1 - history.chain.linked[:, ::-1].argmax(1)
+    linked = history.chain.linked[rows, last]
+    pieced_mm2 = history.chain.present_mean_mm2().round(DECIMALS)
     measured_mm2 = block.spread(surveys["mean_mm2"], np.nan)[rows, last]
     stated = ~np.isnan(stack.stated_mean_mm2[rows, last])
     untouched = (wire.first_survey <= last[:, None]).all(1)
@@ -161,7 +125,7 @@ def _present_wire(block: Block, history: History, surveys: pd.DataFrame, n_cover
             "mean_wear_mm2": np.where(as_measured, measured_mm2, np.maximum(pieced_mm2, 0)),
             "mean_pieced": linked & ~as_measured,
             "mean_days": np.where(linked, stack.time_days[rows, last], np.nan),
-            "removed_mm2": history.removed_mean_mm2(),
+            "removed_mm2": history.chain.removed_mean_mm2(),
             "max_wear_mm2": max_mm2,
             "worst_km": worst_km,
             "new_days": history.new_days,
@@ -198,8 +162,8 @@ def _spots(
 
 
 def _renewals(block: Block, history: History) -> pd.DataFrame:
-    seen = np.array(history.seen_renewals, float).reshape(-1, 6)
-    row, _, time_days, whole, first, last = seen.T
+    works = [seen.work for found in history.unlogged.values() for seen in found]
+    row, time_days, whole, first, last = np.array(works, float).reshape(-1, 5).T
     row = row.astype(int)
     return pd.DataFrame(
         {

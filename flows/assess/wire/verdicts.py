@@ -121,6 +121,7 @@ def _last_survey(fleet: Fleet) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "n_surveys": fleet.surveys.groupby("section").size(),
+            "n_links": fleet.surveys.groupby("section")["series_mm2"].count(),
             "last_measured_at": last["measured_at"],
             "misfit": last["n_oversize"] > MOST_OVERSIZE_SHARE * last["n_rows"],
             "unconverted": last["n_unconverted"] > 0,

@@ -1,0 +1,165 @@
+"""The night's speed and memory on a simulated network, each against its yardstick in the same run.
+
+Usage: python -m benchmarks.night [--folder DIR] [CASE ...]     It needs about 12 GB of disk.
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from datetime import timedelta
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks.network import LAST_DAY, write_office_survey, write_register, write_survey, write_wide_survey
+
+WEARLINE = [sys.executable, "-m", "flows.cli"]
+BARE_COPY = """import duckdb, sys
+connection = duckdb.connect()
+connection.execute("SET enable_progress_bar = false")
+for path in sys.argv[2:]:
+    connection.execute(f"COPY (FROM read_csv('{path}')) TO '{sys.argv[1]}' (COMPRESSION zstd)")
+"""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    peak_gb: float
+
+    def over(self, other: "Cost") -> str:
+        return f"{self.seconds / other.seconds:#.3g}"
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.peak_gb:.2f} GB"
+
+
+def measure(*command: object) -> Cost:
+    os.sync()
+    began_s = time.monotonic()
+    process = subprocess.Popen(
+        [str(word) for word in command], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+    )
+    errors = process.stderr.read().decode() if process.stderr else ""
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"{command} failed: {errors}")
+    return Cost(time.monotonic() - began_s, usage.ru_maxrss * 1024 / 1e9)
+
+
+def night(root: Path, days_later: int = 0, prefect: bool = False) -> Cost:
+    as_of = LAST_DAY + timedelta(days=days_later)
+    return measure(*WEARLINE, "run", "-w", root, "--as-of", as_of, *([] if prefect else ["--no-prefect"]))
+
+
+def new_workspace(root: Path, n_lines: int) -> Path:
+    shutil.rmtree(root, ignore_errors=True)
+    write_register(root / "inbox/sections/sections.csv", n_lines)
+    (root / "wearline.toml").write_text("simulated = true\n")
+    return root / "inbox/wear"
+
+
+def warmed(paths: list[Path]) -> list[Path]:
+    """Both sides find the files in the page cache."""
+    for path in paths:
+        with path.open("rb") as file:
+            while file.read(1 << 24):
+                pass
+    return paths
+
+
+def against_bare_copy(root: Path, n_lines: int, lines_per_file: int, surveys: int = 1) -> Cost:
+    inbox = new_workspace(root, n_lines)
+    for surveys_back in reversed(range(surveys)):
+        paths = write_survey(inbox, range(n_lines), lines_per_file, surveys_back)
+        bare = measure(sys.executable, "-c", BARE_COPY, root / "bare.parquet", *warmed(paths))
+        warmed(paths)
+        full = night(root)
+        label = f"{n_lines} million readings in {len(paths)} files, survey {surveys - surveys_back}"
+        print(f"{label}: night {full}; bare copy {bare}; ratio {full.over(bare)}", flush=True)
+    return full
+
+
+def national(root: Path) -> None:
+    full = against_bare_copy(root, 100, 1, surveys=2)
+    idle = max(night(root, days_later) for days_later in (1, 2))
+    print(f"nothing new: {idle}; {idle.over(full)} of the full night")
+    for command in (["--help"], ["status", "-w", root]):
+        print(f"wearline {command[0]}: {min(measure(*WEARLINE, *command) for _ in range(3)).seconds:.2f} s")
+    subprocess.run([sys.executable, "-m", "benchmarks.report_open", root], check=False)
+
+
+def plain_script(root: Path) -> None:
+    for n_lines in (10, 40):
+        paths = warmed(write_survey(new_workspace(root, n_lines), range(n_lines), 10))
+        plain = measure(sys.executable, "-m", "benchmarks.plain_script", root / "inbox", root / "plain")
+        bare = measure(sys.executable, "-c", BARE_COPY, root / "bare.parquet", *warmed(paths))
+        ours = night(root)
+        print(f"{n_lines} million readings, 10 million a file: night {ours}")
+        print(f"  bare copy {bare}; ratio {ours.over(bare)}")
+        print(f"  plain script {plain}; {plain.over(ours)} times as long", flush=True)
+
+
+def history(root: Path, n_lines: int = 10) -> None:
+    costs = []
+    for n_surveys in (1, 10):
+        inbox = new_workspace(root, n_lines)
+        for surveys_back in range(1, n_surveys + 1):
+            write_survey(inbox, range(n_lines), 1, surveys_back)
+        night(root)
+        write_survey(inbox, range(1), 1)
+        costs.append(night(root))
+    print(f"one line after 1 survey: {costs[0]}; after 10: {costs[1]}; ratio {costs[1].over(costs[0])}")
+
+
+def dialects(root: Path) -> None:
+    """The whole night, per byte of input, on files of like size."""
+    writers = {
+        "clean": lambda inbox: write_survey(inbox, range(10), 10),
+        "semicolons, decimal commas, cp1251": lambda inbox: write_office_survey(inbox, range(10)),
+        "34-column layout": lambda inbox: write_wide_survey(inbox, range(2)),
+    }
+    clean_s_per_gb = 0.0
+    for name, write in writers.items():
+        size_gb = sum(path.stat().st_size for path in warmed(write(new_workspace(root, 10)))) / 1e9
+        cost = night(root)
+        clean_s_per_gb = clean_s_per_gb or cost.seconds / size_gb
+        ratio = cost.seconds / size_gb / clean_s_per_gb
+        print(
+            f"{name}, {size_gb:.2f} GB: night {cost}; per byte {ratio:.2f} times the clean file", flush=True
+        )
+
+
+def prefect(root: Path) -> None:
+    write_survey(new_workspace(root, 1), range(1), 1)
+    night(root)
+    direct = night(root)
+    first, later = (night(root, prefect=True).seconds - direct.seconds for _ in range(2))
+    print(f"Prefect adds {first:.1f} s at first, then {later:.1f} s")
+
+
+CASES: dict[str, Callable[[Path], object]] = {
+    "national": national,
+    "one-file": lambda root: against_bare_copy(root, 100, 100),
+    "plain-script": plain_script,
+    "history": history,
+    "dialects": dialects,
+    "prefect": prefect,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="*", metavar="CASE", help=f"default: all of {list(CASES)}")
+    parser.add_argument("--folder", help="where to work; default: the temporary folder")
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory(dir=args.folder) as folder:
+        for case in args.cases or CASES:
+            CASES[case](Path(folder, "network"))
+
+
+if __name__ == "__main__":
+    main()
