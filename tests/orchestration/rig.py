@@ -124,10 +124,14 @@ class Api:
         self.url = url
 
     def call(self, method, path, **body):
-        response = httpx.request(
-            method, self.url + path, json=body or None, timeout=DEADLINE_S, trust_env=False
-        )
-        return response.raise_for_status().json() if response.content else None
+        def ask():
+            response = httpx.request(
+                method, self.url + path, json=body or None, timeout=DEADLINE_S, trust_env=False
+            )
+            # The server's answer while its SQLite is busy, which Prefect's own client also waits out.
+            return response.status_code != httpx.codes.SERVICE_UNAVAILABLE and response
+
+        return wait_for(ask, "the Prefect server").raise_for_status().json()
 
     def find(self, things, **filters):
         return self.call("POST", f"/{things}/filter", offset=0, **filters)

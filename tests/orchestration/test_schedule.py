@@ -59,6 +59,13 @@ def nights(railway):
     return [json.loads(path.read_bytes()) for path in paths]
 
 
+def begin_night(serving):
+    before = len(nights(serving.railway))
+    flow_run = serving.api.trigger(serving.deployment)
+    serving.job.wait_for(lambda: len(nights(serving.railway)) > before, "the night to begin")
+    return flow_run
+
+
 def holding_up_nights(railway):
     return FileLock(railway.root / "lake" / "publish.lock")
 
@@ -138,8 +145,7 @@ def test_a_failed_night_is_retried_with_fresh_settings(serving):
 def test_a_night_whose_process_is_killed_is_recorded_as_failed(serving):
     idle = serving.job.children()
     with holding_up_nights(serving.railway):
-        flow_run = serving.api.trigger(serving.deployment)
-        serving.job.wait_for(lambda: nights(serving.railway)[-1]["status"] == "running", "the night")
+        flow_run = begin_night(serving)
         for child in set(serving.job.children()) - set(idle):
             child.kill()
     serving.job.wait_for(lambda: nights(serving.railway)[-1]["status"] == "failed", "word of the crash")
@@ -205,8 +211,7 @@ def test_on_a_configured_server_it_starts_none_and_stops_on_sigterm(serving, tmp
 
 def test_ctrl_c_in_a_night_stops_everything_quietly(serving):
     with holding_up_nights(serving.railway):
-        serving.api.trigger(serving.deployment)
-        serving.job.wait_for(lambda: nights(serving.railway)[-1]["status"] == "running", "the night")
+        begin_night(serving)
         children = serving.job.children()
         os.killpg(serving.job.process.pid, signal.SIGINT)
         output = serving.job.finish()
