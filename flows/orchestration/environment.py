@@ -57,8 +57,8 @@ def for_own_server(workspace: Workspace, api_url: str) -> Variables:
         "PREFECT_UI_URL": api_url.removesuffix("/api"),
         "PREFECT_API_AUTH_STRING": os.environ.get("PREFECT_SERVER_API_AUTH_STRING"),
         "PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED": "false",
-        # A server on this machine that stops answering has gone for good.
-        "PREFECT_CLIENT_MAX_RETRIES": "1",
+        # Enough to wait out a busy SQLite, without minutes of waiting for a server that has died.
+        "PREFECT_CLIENT_MAX_RETRIES": "3",
     }
 
 
