@@ -2,6 +2,7 @@
 
 from contextlib import ExitStack
 from datetime import date
+from typing import cast
 
 from flows.console import progress
 from flows.errors import WearlineError
@@ -39,7 +40,8 @@ def _run_flow(server: Server, workspace: Workspace, as_of: date | None, dask_add
 
     previous = next(newest_first(workspace), None)
     try:
-        return nightly.with_options(retries=0)(str(workspace.root), as_of, dask_address)
+        # A failed state is raised, never returned.
+        return cast(Run, nightly.with_options(retries=0)(str(workspace.root), as_of, dask_address))
     except (WearlineError, OSError):
         raise
     except (Exception, PrefectSignal) as error:

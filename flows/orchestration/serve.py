@@ -32,7 +32,7 @@ WATCH_EVERY_S = 0.5
 
 def next_run_time(cron: str, timezone: str) -> datetime:
     try:
-        return run_coro_as_sync(CronSchedule(cron=cron, timezone=timezone).get_dates(n=1))[0]
+        return (run_coro_as_sync(CronSchedule(cron=cron, timezone=timezone).get_dates(n=1)) or [])[0]
     except (ValueError, IndexError):
         raise UsageError(
             f"'{cron}' is not a cron expression that ever falls due; '30 2 * * *' is 02:30 every day"
