@@ -60,15 +60,17 @@ def _serve(workspace: Workspace, args: Namespace) -> None:
 
             from flows.orchestration.serve import deploy, next_run_time, serve
 
+            # A bad cron is refused before the wait for the server.
             next_run_time(cron, timezone)
             server.wait_until_ready()
             runner = deploy(workspace, cron, args.dask)
         advertise(workspace, server)
+        due = next_run_time(cron, timezone)
 
         def announce() -> None:
             say(f"Serving {workspace.root} on the schedule '{cron}'. Ctrl-C stops it.")
             say(f"Prefect UI: {without_credentials(str(get_current_settings().ui_url))}")
-            say(f"Next run:   {next_run_time(cron, timezone):%Y-%m-%d %H:%M} {timezone}")
+            say(f"Next run:   {due:%Y-%m-%d %H:%M} {timezone}")
 
         # Prefect imports from the current directory first, where a folder named `flows` would hide ours.
         with chdir(workspace_home(workspace)):

@@ -17,7 +17,6 @@ from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.server.schemas.schedules import CronSchedule
 from prefect.states import Cancelled, Crashed
-from prefect.utilities.asyncutils import run_coro_as_sync
 
 from flows.errors import UsageError
 from flows.lake.disk import fingerprint
@@ -32,11 +31,12 @@ WATCH_EVERY_S = 0.5
 
 def next_run_time(cron: str, timezone: str) -> datetime:
     try:
-        return (run_coro_as_sync(CronSchedule(cron=cron, timezone=timezone).get_dates(n=1)) or [])[0]
-    except (ValueError, IndexError):
+        (due,) = asyncio.run(CronSchedule(cron=cron, timezone=timezone).get_dates(n=1))
+    except ValueError:
         raise UsageError(
             f"'{cron}' is not a cron expression that ever falls due; '30 2 * * *' is 02:30 every day"
         ) from None
+    return due
 
 
 def deploy(workspace: Workspace, cron: str, dask_address: str | None) -> Runner:
