@@ -5,6 +5,7 @@ from flows.lake.ledger import Ledger
 from flows.lake.runs import Run
 from flows.workspace import Workspace
 from schemas.declare import SEVERITIES
+from schemas.tables.alerts import KINDS
 
 STATUS_ORDER = ("critical", "warning", "watch", "ok", "no_data")
 MOST_LISTED = 8
@@ -55,7 +56,9 @@ def _print_alerts(workspace: Workspace) -> None:
     if not alerts:
         say("\nNo open alerts.")
         return
-    alerts.sort(key=lambda alert: (-SEVERITIES.index(alert["severity"]), alert["due_on"], alert["alert_id"]))
+    alerts.sort(
+        key=lambda alert: (-SEVERITIES.index(alert["severity"]), alert["due_on"], KINDS.index(alert["kind"]))
+    )
     say(f"\nNeeds attention: {count(len(alerts), 'open alert')}")
     for alert in alerts[:MOST_LISTED]:
         say(f"  {alert['severity'].upper():<8} {alert['asset_id']}  {alert['message']}")

@@ -20,10 +20,9 @@ def main(args: Namespace) -> int:
         say(f"{args.file} is {'not' if args.undo else 'already'} retracted.")
         return EXIT_DONE
     n_rows = sum(entry.receipt.n_rows for entry in changed if entry.accepted)
+    done = "Restored" if args.undo else "Retracted"
     names = ", ".join(sorted({entry.file for entry in changed}))
-    say(
-        f"{'Restored' if args.undo else 'Retracted'} {names}: {count(n_rows, 'row')}. The next run publishes this."
-    )
+    say(f"{done} {names}: {count(n_rows, 'row')}. The next run publishes this.")
     if not args.undo:
         say("To reverse it, repeat the command with --undo.")
     return EXIT_DONE

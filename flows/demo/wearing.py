@@ -36,6 +36,8 @@ class Conditions:
     power_spread: float = 0
     rate_mm2_per_year: float = 1.1
     rate_spread: float = 0.35
+    # Scatter of the wear from one half metre to the next.
+    roughness: float = 0
     spots_per_section: float = 0.9
     spikes_per_reading: float = 1e-4
     partial_share: float = 0.08
@@ -63,6 +65,8 @@ class Section:
     # Each hot spot's place, half-width and excess over its wire; each ripple's wavelength and phase.
     spots: NDArray
     ripples: NDArray
+    # Departures from the mean, every half metre, repeating.
+    roughness: NDArray
     power: float
     rate: float = 1
     laid_years: float = 0
@@ -72,6 +76,7 @@ class Section:
     def shape(self, place_m: NDArray) -> NDArray:
         lengths_m, phases = self.ripples.T
         shape = 1 + 0.03 * np.sin(2 * np.pi * place_m[:, None] / lengths_m + phases).sum(1)
+        shape += self.roughness[(place_m * 2).astype(int) % len(self.roughness)]
         for centre_m, half_m, excess in self.spots:
             shape = shape + excess * np.exp(-(np.minimum(abs(place_m - centre_m) / half_m, 9) ** 4))
         return shape
@@ -106,7 +111,7 @@ class Track:
         self._years = np.arange(-FUTURE_YEARS, FUTURE_YEARS + STEP_YEARS, STEP_YEARS)
         self._shared_steps = self._steps(conditions.yearly_variation * np.sqrt(conditions.shared_variation))
         self._usual_rate = conditions.rate_mm2_per_year * random.lognormal(0, 0.15)
-        ends_m = 1000 * random.integers(0, 40) + np.cumsum(
+        ends_m = 1000 * (sum(line.encode()) % 40) + np.cumsum(
             np.r_[0, random.uniform(*conditions.length_m, n_sections).round(-1)]
         )
         self.sections = [
@@ -211,6 +216,7 @@ class Track:
             np.cumsum(steps) * STEP_YEARS,
             spots,
             ripples,
+            random.normal(0, conditions.roughness, 2000),
             power,
         )
         section.rate = self._usual_rate * random.lognormal(0, conditions.rate_spread)

@@ -62,7 +62,7 @@ def _hash_unless_in_use(database: Path) -> str | None:
 
 
 def _set_aside(workspace: Workspace) -> list[str]:
-    """Keeps an analyst's version. Their log must go too: beside the new file it would make that unopenable."""
+    """Keeps an analyst's version. Their log goes too, as it would make the new file unopenable."""
     database, log = workspace.database, _write_ahead_log(workspace.database)
     aside = workspace.root / "set-aside" / f"wearline-{workspace.now():%Y%m%d-%H%M%S-%f}.duckdb"
     aside.parent.mkdir(exist_ok=True)

@@ -32,8 +32,6 @@ class Fleet:
 class Analysis:
     units: pd.DataFrame
     """By unit: `p10`, `p50`, `p90`, `level`, `rate`, `faster` and `rate_ratio`."""
-    residuals: np.ndarray
-    """For each input row, its value less the prediction from its unit's other readings, or NaN."""
     fleet: Fleet
 
 
@@ -47,7 +45,7 @@ def forecast(readings: pd.DataFrame, limit: float | pd.Series) -> pd.DataFrame:
 
 
 def analyse(readings: pd.DataFrame, limit: float | pd.Series, *, noise_sd: float | None = None) -> Analysis:
-    """`forecast`, with each unit's level and rate, each reading's residual and what the fleet taught.
+    """`forecast`, with each unit's level and rate and what the fleet taught.
 
     Two more columns are optional: `group` names similar units, and `age_known` is False for a unit whose
     `time` counts from an arbitrary origin. `noise_sd` is a guess of the reading noise, in value units,
@@ -57,13 +55,12 @@ def analyse(readings: pd.DataFrame, limit: float | pd.Series, *, noise_sd: float
         raise ValueError(f"noise_sd must be a number, 0 or more, not {noise_sd}")
     codes, index = unit_index(readings)
     columns = {name: np.full(len(index), blank) for name, blank in _BLANKS.items()}
-    residuals, fleet = np.full(len(readings), np.nan), Fleet()
+    fleet = Fleet()
     if data := prepare(readings, codes, index, limit):
-        found, left_out, fleet = _analyse(data, _learn(data, noise_sd))
+        found, fleet = _analyse(data, _learn(data, noise_sd))
         for column, values in zip(columns.values(), found, strict=True):
             column[data.position] = values
-        residuals[data.rows] = (left_out[data.reading] + data.departure) * data.value_scale
-    return Analysis(pd.DataFrame(columns, index=index), residuals, fleet)
+    return Analysis(pd.DataFrame(columns, index=index), fleet)
 
 
 def _learn(data: Readings, noise_sd: float | None) -> learning.Learned:
@@ -73,11 +70,11 @@ def _learn(data: Readings, noise_sd: float | None) -> learning.Learned:
     return learning.learn(sample, straight.typical_rate, noise)
 
 
-def _analyse(data: Readings, learned: learning.Learned) -> tuple[list[np.ndarray], np.ndarray, Fleet]:
-    """The columns of `Analysis.units` by path, the residuals by reading, and the fleet."""
+def _analyse(data: Readings, learned: learning.Learned) -> tuple[list[np.ndarray], Fleet]:
+    """The columns of `Analysis.units` by path, and the fleet."""
     model = learned.model
     paths = ages.with_ages(data.paths, model)
-    own, residuals = units.estimate(paths, model)
+    own = units.estimate(paths, model)
     prior = rates.fit_prior(own.evidence, data.group)
     ahead = calibrate(paths, model, prior).apply(life.outlook(model, own, prior, data.limit))
 
@@ -92,7 +89,7 @@ def _analyse(data: Readings, learned: learning.Learned) -> tuple[list[np.ndarray
         own.faster,
         own.rate_ratio,
     ]
-    return found, residuals, _describe(model, prior, data.value_scale)
+    return found, _describe(model, prior, data.value_scale)
 
 
 def _describe(model: Model, prior: rates.RatePrior, value_scale: float) -> Fleet:

@@ -57,7 +57,7 @@ def calibrate(paths: Paths, model: Model, prior: RatePrior) -> Correction:
         return Correction(0 * _STAGES, 0 * _STAGES, 0 * _STAGES + 1)
     cut, path, _ = long.take(np.tile(np.arange(len(goal)), len(_CUTS)), seen.ravel())
 
-    own, _ = units.estimate(cut, model)
+    own = units.estimate(cut, model)
     # The reshaped prior has seen the rest of these very paths.
     plain = replace(prior.of(chosen[path]), reshaping=0 * prior.reshaping)
     ahead = life.outlook(model, own, plain, goal[path])

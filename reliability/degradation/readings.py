@@ -26,12 +26,6 @@ class Readings:
     """Where the path's unit is in the index of all units."""
     limit: Floats
     group: Ints
-    # One entry per usable input row after time 0.
-    rows: Ints
-    reading: Ints
-    """The reading in `paths` that the row went into."""
-    departure: Floats
-    """The row's value less that reading's, at the row's time."""
 
 
 def unit_index(frame: pd.DataFrame) -> tuple[Ints, pd.Index]:
@@ -65,8 +59,7 @@ def prepare(frame: pd.DataFrame, codes: Ints, units: pd.Index, limit: float | pd
     # A reading at time 0 is where a path starts. It stays a reading only if it is the unit's only one.
     kept = ~new | _ends(unit)
     time, time_scale = _scaled_times(unit[kept], time[kept], age_known)
-    paths, position, reading, trend = _pack(unit[kept], time, level[kept], start, age_known)
-    rows, source = rows[kept[moment]], (np.cumsum(kept) - 1)[moment[kept[moment]]]
+    paths, position = _pack(unit[kept], time, level[kept], start, age_known)
     return Readings(
         paths,
         origin,
@@ -75,9 +68,6 @@ def prepare(frame: pd.DataFrame, codes: Ints, units: pd.Index, limit: float | pd
         position,
         limit=(limits[position] - origin) / value_scale,
         group=_groups(frame, codes, len(units))[position],
-        rows=rows,
-        reading=reading[source],
-        departure=(value[rows] - origin) / value_scale - trend[source],
     )
 
 
@@ -96,10 +86,8 @@ def _scaled_times(unit: Ints, time: Floats, age_known: Flags) -> tuple[Floats, f
     return time / scale, scale
 
 
-def _pack(
-    unit: Ints, time: Floats, level: Floats, start: Floats, age_known: Flags
-) -> tuple[Paths, Ints, Ints, Floats]:
-    """The paths and their units; and for each moment, its reading in them and that reading's level then."""
+def _pack(unit: Ints, time: Floats, level: Floats, start: Floats, age_known: Flags) -> tuple[Paths, Ints]:
+    """The paths, and their units."""
     block = _blocks(unit)
     block_time, block_level = _means(block, time), _means(block, level)
     count = np.bincount(unit[_ends(block)], minlength=len(start))
@@ -107,12 +95,7 @@ def _pack(
     step, path = layout(count[position])
     source = (np.cumsum(count) - count)[position][path] + step
     per_reading = block_time[source], block_level[source], np.bincount(block)[source].astype(float)
-    paths = Paths(count[position], start[position], age_known[position], *per_reading)
-
-    place = np.empty_like(source)
-    place[source] = np.arange(len(source))
-    trend = block_level[block] + _drift_within_blocks(block, time, level, block_time, block_level)
-    return paths, position, place[block], trend
+    return Paths(count[position], start[position], age_known[position], *per_reading), position
 
 
 def _numbers(column: pd.Series, name: str) -> Floats:
@@ -182,13 +165,3 @@ def _blocks(unit: Ints) -> Ints:
     step = np.arange(len(unit)) - _firsts(unit)
     block = step * (_BLOCKS - 1) // np.maximum(count[unit] - 1, 1)
     return _runs(unit, np.where(count[unit] > _MOST_READINGS, block, step))
-
-
-def _drift_within_blocks(block: Ints, time: Floats, level: Floats, at: Floats, mean: Floats) -> Floats:
-    """How far each block's own line is from its mean, at each reading's time."""
-    if len(at) == len(time):
-        return np.zeros(len(time))
-    lag = time - at[block]
-    spread = np.bincount(block, lag**2)
-    slope = np.bincount(block, lag * (level - mean[block])) / np.where(spread > 0, spread, np.inf)
-    return lag * np.where(np.bincount(block) > 2, slope, 0.0)[block]

@@ -51,11 +51,10 @@ class _Repairs:
     turn: Floats
 
 
-def estimate(paths: Paths, model: Model) -> tuple[Estimates, Floats]:
-    """The estimates, and each reading less its prediction from the unit's others."""
+def estimate(paths: Paths, model: Model) -> Estimates:
     n = len(paths.time)
     repairs = _Repairs(np.zeros(n, dtype=bool), np.zeros(n), np.zeros(n))
-    estimates, residuals, repaired = _examine(paths, model, repairs)
+    estimates, repaired = _examine(paths, model, repairs)
     units = np.arange(len(paths.count))
     for _ in range(_MOST_REPAIRS):
         if not len(repaired):
@@ -63,9 +62,9 @@ def estimate(paths: Paths, model: Model) -> tuple[Estimates, Floats]:
         paths, kept_units, kept_rows = paths.take(repaired, paths.count[repaired])
         units = units[kept_units]
         repairs = _Repairs(*(array[kept_rows] for array in vars(repairs).values()))
-        revised, _, repaired = _examine(paths, model, repairs)
+        revised, repaired = _examine(paths, model, repairs)
         _overwrite(estimates, units, revised)
-    return estimates, residuals
+    return estimates
 
 
 def _overwrite(whole: Estimates | State, units: Ints, part: Estimates | State) -> None:
@@ -76,8 +75,8 @@ def _overwrite(whole: Estimates | State, units: Ints, part: Estimates | State) -
             old[units] = new
 
 
-def _examine(paths: Paths, model: Model, repairs: _Repairs) -> tuple[Estimates, Floats, Ints]:
-    """Estimates with the repairs so far, residuals, and the units that were given a further repair."""
+def _examine(paths: Paths, model: Model, repairs: _Repairs) -> tuple[Estimates, Ints]:
+    """Estimates with the repairs so far, and the units that were given a further repair."""
     system = kalman.straighten(replace(paths, weight=np.where(repairs.stray, 1e-18, paths.weight)), model)
     system = replace(system, wander=system.wander + repairs.step)
     state, track = kalman.run_filter(paths, system, repairs.turn)
@@ -104,7 +103,6 @@ def _examine(paths: Paths, model: Model, repairs: _Repairs) -> tuple[Estimates, 
         rate_ratio=np.where(spare > 0, np.maximum(ratio, 0), np.nan),
         suspected_rate=suspected,
     )
-    residuals = np.where(spare[paths.unit] > 0, stray.size / system.slope[0], np.nan)
 
     enough = evidence > np.array([[_STRAY], [_STEP], [_TURN]])
     repaired = np.flatnonzero(enough.any(axis=0))
@@ -113,7 +111,7 @@ def _examine(paths: Paths, model: Model, repairs: _Repairs) -> tuple[Estimates, 
     repairs.stray[strays] = True
     repairs.step[steps] = VAGUE * step.size[steps] ** 2
     repairs.turn[turns] = VAGUE * turn.size[turns] ** 2
-    return estimates, residuals, repaired
+    return estimates, repaired
 
 
 def _best_shocks(

@@ -13,7 +13,11 @@ from numpy.typing import NDArray
 # A wire's level beside a seam is the median of this many readings, spread so that no hot spot holds half.
 LEVEL_READINGS = 15
 LEVEL_STRIDE = 12
-MOST_SEAM_READINGS = 200
+MOST_SEAM_READINGS = 130
+# A section's wire must be level over this many readings, or half the drift, to claim more of its kind.
+PLATEAU_READINGS = 32
+# A step stands out from the jumps between readings, and from their rounding.
+STEP_ROUGHNESSES, LEAST_STEP_SHARE = 5, 0.005
 
 
 class _Side(NamedTuple):
@@ -77,18 +81,29 @@ def _continues(stub: _Side, other: _Side) -> NDArray:
 
 
 def _step_offset(left: _Side, right: _Side) -> NDArray:
-    """By how many readings each seam lies to the right; 0 unless the wire changes abruptly there."""
-    window, within = (
-        np.hstack([left.near[:, ::-1], right.near]),
-        np.hstack([left.within[:, ::-1], right.within]),
+    """By how many readings each seam lies to the right; 0 unless the wire changes abruptly elsewhere."""
+    to_right, right_score = _best_step(left, right)
+    to_left, left_score = _best_step(right, left)
+    return np.where(right_score >= left_score, to_right, -to_left)
+
+
+def _best_step(taker: _Side, giver: _Side) -> tuple[NDArray, NDArray]:
+    """How many of the giver's readings are the taker's wire, and the size of the step that says so."""
+    behind = np.where(
+        taker.within[:, ::2][:, :PLATEAU_READINGS], taker.near[:, :PLATEAU_READINGS], taker.near[:, :1]
     )
-    step = abs(left.level - right.level)
-    # What resembles neither wire, such as a hot spot, has no vote.
-    like_left, like_right = (abs(window - side.level[:, None]) < step[:, None] / 2 for side in (left, right))
-    votes = (like_left.astype(int) - like_right) * within
-    moves = np.arange(1 - MOST_SEAM_READINGS, MOST_SEAM_READINGS)
-    cut = (votes.cumsum(1)[:, :-1] - abs(moves) * 1e-3).argmax(1)
-    rows = np.arange(len(cut))
-    jump = (window[rows, cut + 1] - window[rows, cut]) * np.sign(right.level - left.level)
-    abrupt = jump > np.maximum(step / 3, 4 * np.maximum(left.roughness, right.roughness))
-    return np.where(abrupt, moves[cut], 0)
+    raw = np.hstack([behind[:, ::-1], giver.near])
+    # Medians of three, so that a spike is no step. `smooth[:, i]` is centred on `raw[:, i + 1]`.
+    low, high = np.minimum(raw[:, :-2], raw[:, 2:]), np.maximum(raw[:, :-2], raw[:, 2:])
+    smooth = np.clip(raw[:, 1:-1], low, high)
+    cut = PLATEAU_READINGS + np.arange(MOST_SEAM_READINGS - 2)
+    before, after = smooth[:, cut - 3], smooth[:, cut]
+    step, middle = abs(after - before), (after + before) / 2
+    # The wire runs on unbroken from within the taker's section to the step, and is unlike the giver's.
+    highest, lowest = (extreme.accumulate(smooth, axis=1)[:, cut - 3] for extreme in (np.maximum, np.minimum))
+    unbroken = np.where(after > before, highest < middle, lowest > middle)
+    foreign = abs(before - giver.level[:, None]) > step / 2
+    least_step = np.maximum(STEP_ROUGHNESSES * giver.roughness[:, None], LEAST_STEP_SHARE * middle)
+    possible = unbroken & foreign & (step > least_step) & giver.within[:, : len(cut)]
+    score = np.where(possible, step + abs(raw[:, cut] - raw[:, cut - 1]), 0)
+    return score.argmax(1), score.max(1)

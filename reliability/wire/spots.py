@@ -11,6 +11,8 @@ from reliability.wire.stack import Stack
 
 # Among thousands of readings, noise alone reaches about four standard deviations.
 NOISE_SIGMAS = 5
+# More scatter than this may be the wire's own roughness, which is wear.
+MOST_NOISE_MM2 = 0.4
 LEAST_EXCESS_MM2 = 0.1
 MOST_SPOTS = 20
 BRIDGE_CELLS = 2
@@ -36,15 +38,19 @@ def find_spots(stack: Stack, wire: Wire, mean_mm2: NDArray, limit_mm2: NDArray, 
     The worst place counts however little it stands out, if it is more than noise: it may well govern.
     """
     peak = np.nan_to_num(wire.peak_mm2, nan=-1)
-    noise = np.take_along_axis(stack.noise_mm2.astype(np.float32), wire.peak_survey, axis=1)
+    noise, level_noise = (
+        np.take_along_axis(values.astype(np.float32), wire.peak_survey, axis=1)
+        for values in (_gauge_noise_mm2(stack), _gauge_noise_mm2(stack) / np.sqrt(stack.readings_per_cell))
+    )
     mean, limit = mean_mm2[:, None].astype(np.float32), limit_mm2[:, None].astype(np.float32)
-    # A stated mean, or a lone reading, is compared with no scatter; NaN limits compare false.
     stands_out = peak > mean + np.maximum(NOISE_SIGMAS * noise, LEAST_EXCESS_MM2)
+    broadly = (peak >= 0) & (wire.seen_mm2 > mean + np.maximum(NOISE_SIGMAS * level_noise, LEAST_EXCESS_MM2))
     # Beside a seam, a slight excess is likelier to be the neighbour's wire than a spot.
     cells = np.arange(peak.shape[1])
     at_seam = wire.by_laser & ((cells < SEAM_CELLS) | (cells >= stack.n_cells[:, None] - SEAM_CELLS))
-    worst = ~at_seam & (peak == np.where(at_seam, -1, peak).max(1, keepdims=True))
-    hot = (stands_out & ((peak >= least_ratio * mean) | worst)) | (peak >= limit)
+    candidate = (stands_out | broadly) & ~at_seam
+    worst = candidate & (peak == np.where(candidate, peak, -1).max(1, keepdims=True))
+    hot = worst | (stands_out & (peak >= least_ratio * mean)) | (peak >= limit)
     section, first, last = runs_of(hot, BRIDGE_CELLS)
     if not len(section):
         return Spots(section, first, last, np.zeros((0, stack.dense.shape[1])))
@@ -59,6 +65,10 @@ def find_spots(stack: Stack, wire: Wire, mean_mm2: NDArray, limit_mm2: NDArray, 
     return Spots(section, cell, last - first, _series(stack, wire, section, cell, first, last))
 
 
+def _gauge_noise_mm2(stack: Stack) -> NDArray:
+    return np.minimum(stack.noise_mm2, MOST_NOISE_MM2)
+
+
 def _series(
     stack: Stack, wire: Wire, section: NDArray, cell: NDArray, first: NDArray, last: NDArray
 ) -> NDArray:
@@ -68,7 +78,7 @@ def _series(
     peaks = stack.windows(stack.peak_mm2, section, cell, REACH_CELLS)
     series = np.fmax.reduce(np.where(inside[:, None, :], peaks, np.nan), axis=2).astype(float)
     # The greatest of several noisy readings overstates the wear by about one standard deviation.
-    series = np.maximum(series - stack.noise_mm2[section], 0)
+    series = np.maximum(series - _gauge_noise_mm2(stack)[section], 0)
 
     surveys, dense = np.arange(stack.dense.shape[1]), stack.dense[section]
     sees_peak = ~np.isnan(peaks[:, :, REACH_CELLS]) | ~dense

@@ -34,6 +34,7 @@ class Stack:
     time_days: NDArray
     stated_mean_mm2: NDArray
     noise_mm2: NDArray
+    readings_per_cell: NDArray
     dense: NDArray
     # section
     n_cells: NDArray

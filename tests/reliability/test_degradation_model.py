@@ -98,21 +98,11 @@ def test_a_guess_of_the_noise_widens_a_lone_units_band():
     assert noisy["p90"] - noisy["p10"] > 1.2 * (exact["p90"] - exact["p10"])
 
 
-def test_residuals_follow_the_rows_and_show_a_surveys_bias(wire):
-    shuffled = wire.sample(frac=1, random_state=1)
-    by_unit = shuffled.groupby("unit")["time"]
-    biased = (by_unit.transform("max") - shuffled["time"] == 1.5).to_numpy()
-    residuals = analyse(shuffled.assign(value=shuffled["value"] + 0.3 * biased), 30).residuals
-    assert np.nanmean(residuals[biased]) == pytest.approx(0.3, abs=0.03)
-    np.testing.assert_array_equal(np.isnan(residuals), by_unit.transform("size") == 1)
-
-
 def test_dense_readings_count_from_the_last_one():
     time = np.linspace(0, 10, 1001)[1:]
     noise = np.random.default_rng(0).normal(0, 0.05, 1000)
     analysis = analyse(pd.DataFrame({"unit": 1, "time": time, "value": time + noise}), 12)
     assert analysis.units.loc[1, "p50"] == pytest.approx(2, rel=0.03)
-    assert np.corrcoef(analysis.residuals, noise)[0, 1] > 0.95
 
 
 def test_a_single_unit_shows_its_own_curve():

@@ -53,10 +53,14 @@ def test_the_plan_counts_the_sections_and_spots_that_are_due(simulated):
 
 def test_the_backtest_scores_each_past_survey_day(simulated):
     railway, _ = simulated
-    output = railway.cli("backtest", "--as-of", "2026-01-01", "--days", "2")
-    total = next(line for line in output.out.splitlines() if line.startswith("all")).replace("%", "").split()
+    output = railway.cli("backtest", "--as-of", "2026-01-01", "--days", "3")
+    scores = (
+        next(line for line in output.out.splitlines() if line.startswith("2024-01-04"))
+        .replace("%", "")
+        .split()
+    )
     assert output.status == 0 and "2022-07-07" in output.out
-    assert int(total[1]) > 100 and int(total[2]) < 20 and 60 < int(total[3]) < 95
+    assert int(scores[1]) > 100 and int(scores[2]) < 20 and 60 < int(scores[3]) < 95
 
 
 def test_step_by_step_equals_all_at_once_and_reads_each_survey_once(simulated, railway, monkeypatch):

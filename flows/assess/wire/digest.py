@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flows.assess.wire.lots import Lot
-from flows.assess.wire.readings import AREA, HEIGHT, Readings, axis_mm, read_days
+from flows.assess.wire.readings import Readings, in_order, read_days, worn_area
 from flows.lake.derived import read_table, write_table
 from reliability.wire.cells import CELL_M, cell_grid, condense, extend_to_seam, first_peaks
 from reliability.wire.seams import snap_seams
@@ -62,11 +62,7 @@ def _batches(lot: Lot, days: list[pd.Timestamp]) -> Iterator[list[pd.Timestamp]]
 
 
 def _digest_days(lot: Lot, days: list[pd.Timestamp]) -> pa.Table:
-    readings = read_days(lot, days)
-    order_key = axis_mm(readings.survey, np.nan_to_num(readings.km))
-    if (order_key[1:] < order_key[:-1]).any():
-        readings = readings.take(np.argsort(order_key, kind="stable"))
-    del order_key
+    readings = in_order(read_days(lot, days))
     starts = np.flatnonzero(
         np.r_[True, readings.survey[1:] != readings.survey[:-1], True][: len(readings.km) + 1]
     )
@@ -78,8 +74,9 @@ def _digest_days(lot: Lot, days: list[pd.Timestamp]) -> pa.Table:
     trimmed = np.column_stack([moves[:-1] > 0, moves[1:] < 0])[kept]
     starts, day, section, measured_us = starts[np.r_[kept, True]], day[kept], section[kept], measured_us[kept]
 
-    wear_mm2, oversize = _wear(lot, readings, np.repeat(section, np.diff(starts)))
-    n_rows, n_oversize = np.diff(starts), _counts(oversize, starts)
+    n_rows = np.diff(starts)
+    wear_mm2, oversize = worn_area(lot, readings, section, n_rows)
+    n_oversize = _counts(oversize, starts)
     n_unconverted = _counts(np.isnan(wear_mm2), starts)
     wear_mm2[oversize | np.repeat(n_oversize > MOST_OVERSIZE_SHARE * n_rows, n_rows)] = np.nan
     usable, placed = ~np.isnan(wear_mm2), ~np.isnan(readings.km)
@@ -134,25 +131,6 @@ def _snap(
 def _gap_m(lot: Lot) -> float:
     """With a micrometre's slack, so that rounding does not decide a gap of exactly this length."""
     return lot.settings.wire.dense_gap_m + 1e-6
-
-
-def _wear(lot: Lot, readings: Readings, section: NDArray) -> tuple[NDArray, NDArray]:
-    """Worn area (NaN without the geometry), and which heights are more than new wire has."""
-    wear_mm2, oversize = np.empty(len(section)), np.zeros(len(section), bool)
-    profiles = list(lot.profiles.values())
-    kind = pd.Index(lot.profiles).get_indexer(lot.sections["profile"])[section] * 3 + readings.measure
-    kinds = np.flatnonzero(np.bincount(kind))
-    for this in kinds:
-        rows = slice(None) if len(kinds) == 1 else np.flatnonzero(kind == this)
-        profile, measure, value = profiles[this // 3], this % 3, readings.value[rows]
-        if measure == AREA:
-            wear_mm2[rows] = np.maximum(value, 0)
-        elif measure == HEIGHT:
-            wear_mm2[rows] = profile.area_from_height(value)
-            oversize[rows] = value > profile.new_height_mm + lot.settings.wire.oversize_mm
-        else:
-            wear_mm2[rows] = profile.area_from_width(value)
-    return wear_mm2, oversize
 
 
 def _condensed(

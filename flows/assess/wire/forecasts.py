@@ -98,7 +98,9 @@ def forecast_spots(
     )
     in_proportion = home[QUANTILES].mul(share.where(share > 0), axis=0)
     young = lives["p50"].isna() | (spots["new_days"].isna() & (by_spot.size().reindex(spots.index) < 2))
-    borrowed = young & in_proportion["p50"].notna() & ~(lives["p50"] < in_proportion["p50"])
+    # Sparse readings may miss a spot now and then, so they must not make its life any longer.
+    unsure = young | spots["length_m"].isna()
+    borrowed = unsure & in_proportion["p50"].notna() & ~(lives["p50"] < in_proportion["p50"])
     lives.loc[borrowed, QUANTILES] = in_proportion[borrowed]
     lives.loc[borrowed, "rate"] = (home["rate"] * proportion)[borrowed]
     lives.loc[spots["wear_mm2"] >= home["local_limit_mm2"], QUANTILES] = 0.0

@@ -1,5 +1,6 @@
 """A lot: a few hundred kilometres of wire, with all that is needed to work on it alone, on any machine."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -20,7 +21,7 @@ SERIES = list(WEAR.series)
 
 
 def frame_key(frame: pd.DataFrame) -> str:
-    return fingerprint(frame.to_dict("list"))
+    return fingerprint([frame[name].tolist() for name in frame])
 
 
 @dataclass
@@ -28,9 +29,11 @@ class Lot:
     # Its sections (`own`), and the neighbour beyond each cut, which is needed to place that seam.
     sections: pd.DataFrame
     spans: pd.DataFrame
-    # Coverage rows with `path`, and where their series belongs: `section` (a row of `sections`) or `channel`.
+    # Coverage rows, and where their series belongs: `section` (a row of `sections`) or `channel`.
     sources: pd.DataFrame
     works: pd.DataFrame
+    # By the sources' `part`.
+    paths: dict[int, Path]
     folder: Path
     # Where else a digest of these sections may lie.
     shared_folder: Path
@@ -53,10 +56,13 @@ class Lot:
 
     @cached_property
     def day_keys(self) -> dict[pd.Timestamp, str]:
-        """Stands for each day's readings."""
-        columns = self.sources[["day", "name", *SERIES, "section", "channel"]].drop_duplicates()
-        hashes = pd.util.hash_pandas_object(columns, index=False)
-        return {day: fingerprint(sorted(group.tolist())) for day, group in hashes.groupby(columns["day"])}
+        """Stands for each day's readings, and for where they belong."""
+        by_day = defaultdict(set)
+        for day, *source in zip(
+            *(self.sources[name].tolist() for name in ("day", "identity", "section", "channel")), strict=True
+        ):
+            by_day[day].add(tuple(source))
+        return {day: fingerprint(sorted(by_day[day])) for day in sorted(by_day)}
 
     @cached_property
     def digest_path(self) -> Path:
@@ -91,36 +97,40 @@ def make_lots(
     settings: Settings,
 ) -> list[Lot]:
     """The lots that have readings. `coverage` comes from `place_series`."""
-    coverage = coverage.assign(
-        path=np.array([str(part.path) for part in parts], object)[coverage["part"]],
-        name=np.array([part.path.name for part in parts], object)[coverage["part"]],
-    )
+    names = np.array([part.path.name for part in parts], object)[coverage["part"]]
+    identity = pd.util.hash_pandas_object(coverage[["day", *SERIES]].assign(name=names), index=False)
+    coverage = coverage.assign(identity=identity)
     # A column that is the same throughout a row group need not be read.
     groups = coverage.groupby(["part", "row_group"])
     for column in SERIES:
         coverage[f"one_{column}"] = groups[column].transform("nunique", dropna=False) == 1
     lots = []
-    for _, own in layout.sections.groupby("lot"):
-        sections = _with_neighbours(layout.sections, own.index.to_numpy())
-        spans = layout.spans[layout.spans["section"].isin(sections.index)]
-        sources = _sources_of(coverage, own.index, spans)
+    for own in layout.sections.groupby("lot").indices.values():
+        sections = _with_neighbours(layout.sections, own)
+        spans = layout.spans[np.isin(layout.spans["section"], sections.index)]
+        sources = _sources_of(coverage, own, spans)
         if len(sources):
-            rows, channels = sections.index, pd.Index(sections["channel"].unique())
-
-            def local(
-                frame: pd.DataFrame, rows: pd.Index = rows, channels: pd.Index = channels
-            ) -> pd.DataFrame:
-                numbers = {"section": rows, "channel": channels}
-                renumbered = {
-                    name: numbers[name].get_indexer(frame[name]) for name in numbers if name in frame
-                }
-                return frame.assign(**renumbered).reset_index(drop=True)
-
-            own_works = works[works["section"].isin(own.index)]
+            numbers = {"section": sections.index, "channel": pd.Index(sections["channel"].unique())}
+            frames = {
+                "sections": sections,
+                "spans": spans,
+                "sources": sources,
+                "works": works[np.isin(works["section"], own)],
+            }
+            local = {name: _renumbered(frame, numbers) for name, frame in frames.items()}
+            paths = {part: parts[part].path for part in sources["part"].unique()}
             lots.append(
-                Lot(local(sections), local(spans), local(sources), local(own_works), *folders, settings)
+                Lot(**local, paths=paths, folder=folders[0], shared_folder=folders[1], settings=settings)
             )
     return lots
+
+
+def _renumbered(frame: pd.DataFrame, numbers: dict[str, pd.Index]) -> pd.DataFrame:
+    """A lot counts its own sections and channels from 0, so that its keys do not depend on other lots."""
+    frame = frame.reset_index(drop=True)
+    for name in numbers.keys() & set(frame):
+        frame[name] = numbers[name].get_indexer(frame[name])
+    return frame
 
 
 def _with_neighbours(sections: pd.DataFrame, own: np.ndarray) -> pd.DataFrame:
@@ -132,8 +142,13 @@ def _with_neighbours(sections: pd.DataFrame, own: np.ndarray) -> pd.DataFrame:
     return sections.iloc[rows].assign(own=np.isin(rows, own))
 
 
-def _sources_of(coverage: pd.DataFrame, own: pd.Index, spans: pd.DataFrame) -> pd.DataFrame:
-    reach = spans.groupby("channel").agg(low=("low_km", "min"), high=("high_km", "max"))
-    near = coverage[coverage["section"].isin(own) | coverage["channel"].isin(reach.index)]
-    low, high = reach.reindex(near["channel"]).to_numpy().T
-    return near[(near["section"] >= 0) | ((near["km_max"] >= low) & (near["km_min"] <= high))]
+def _sources_of(coverage: pd.DataFrame, own: np.ndarray, spans: pd.DataFrame) -> pd.DataFrame:
+    chosen, channel = np.isin(coverage["section"], own), coverage["channel"].to_numpy()
+    on_lot = np.flatnonzero(np.isin(channel, spans["channel"]))
+    # Spans are in order along each channel.
+    first, last = (np.searchsorted(spans["channel"], channel[on_lot] + after) for after in (0, 1))
+    low_km, high_km = spans["low_km"].to_numpy()[first], spans["high_km"].to_numpy()[last - 1]
+    chosen[on_lot] = (coverage["km_max"].to_numpy()[on_lot] >= low_km) & (
+        coverage["km_min"].to_numpy()[on_lot] <= high_km
+    )
+    return coverage[chosen]

@@ -1,5 +1,6 @@
-"""Reads a lot's stored readings, a row group at a time, and gives each its section."""
+"""Reads a lot's stored readings, a row group at a time, and gives each its section and its worn area."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -32,14 +33,55 @@ class Readings(NamedTuple):
 def read_days(lot: Lot, days: list[pd.Timestamp]) -> Readings:
     day_numbers = np.array(days, "datetime64[D]").astype(np.int64)
     pieces = []
-    for path, in_file in lot.sources[lot.sources["day"].isin(days)].groupby("path"):
-        with pq.ParquetFile(path, read_dictionary=[name for name in SERIES if name != "wire"]) as file:
+    for part, in_file in lot.sources[lot.sources["day"].isin(days)].groupby("part"):
+        with pq.ParquetFile(
+            lot.paths[part], read_dictionary=[name for name in SERIES if name != "wire"]
+        ) as file:
             for row_group, sources in in_file.groupby("row_group"):
                 pieces.append(_read_group(lot, file, row_group, sources, day_numbers))
     return Readings(*map(np.concatenate, zip(*pieces, strict=True)))
 
 
-def axis_mm(channel: NDArray | int, km: NDArray) -> NDArray:
+def in_order(readings: Readings) -> Readings:
+    """By survey, then along the wire. Most files are in that order already."""
+    survey, km = readings.survey, readings.km
+    if ((survey[1:] > survey[:-1]) | ((survey[1:] == survey[:-1]) & (km[1:] >= km[:-1]))).all():
+        return readings
+    return readings.take(np.argsort(_axis_mm(survey, np.nan_to_num(km)), kind="stable"))
+
+
+def worn_area(lot: Lot, readings: Readings, section: NDArray, sizes: NDArray) -> tuple[NDArray, NDArray]:
+    """Each reading's wear (NaN without the geometry), and whether its height is more than new wire has.
+
+    The readings come in runs of `sizes`, each of one `section`.
+    """
+    wear_mm2, oversize = np.empty(len(readings.km)), np.zeros(len(readings.km), bool)
+    names = lot.sections["profile"].to_numpy()[section]
+    for name, profile in lot.profiles.items():
+        of_profile = np.repeat(names == name, sizes)
+        for measure in range(len(MEASURES)):
+            chosen = of_profile & (readings.measure == measure)
+            rows = slice(None) if chosen.all() else np.flatnonzero(chosen)
+            value = readings.value[rows]
+            if measure == AREA:
+                wear_mm2[rows] = np.maximum(value, 0)
+            elif measure == HEIGHT:
+                wear_mm2[rows] = _by_micrometre(profile.area_from_height, value)
+                oversize[rows] = value > profile.new_height_mm + lot.settings.wire.oversize_mm
+            else:
+                wear_mm2[rows] = _by_micrometre(profile.area_from_width, value)
+    return wear_mm2, oversize
+
+
+def _by_micrometre(convert: Callable[[NDArray], NDArray], value_mm: NDArray) -> NDArray:
+    """Gauges give few distinct values, so each is converted once."""
+    micrometres = (value_mm * 1000 + 0.5).astype(np.intp)
+    if not len(value_mm) or (micrometres / 1000 != value_mm).any():
+        return convert(value_mm)
+    return convert(np.arange(micrometres.max() + 1) / 1000)[micrometres]
+
+
+def _axis_mm(channel: NDArray | int, km: NDArray) -> NDArray:
     """Chainage in whole millimetres, with each channel (or survey) after the one before. Exact as a float."""
     return np.rint((km + KM_LIMIT) * 1e6) + channel * (2e6 * KM_LIMIT + 1e6)
 
@@ -55,7 +97,8 @@ def _read_group(
     )
     section, channel = _series_places(rows, varying, sources)
     if (sources["channel"] >= 0).any():
-        section = np.where(section >= 0, section, _section_at(lot.spans, channel, km))
+        placed = _section_at(lot.spans, channel, km)
+        section = np.where(section >= 0, section, placed) if (sources["section"] >= 0).any() else placed
 
     first_day, last_day = time_us.min() // DAY_US, time_us.max() // DAY_US
     day = time_us // DAY_US if first_day < last_day else np.array([first_day])
@@ -76,20 +119,29 @@ def _series_places(rows: pa.Table, varying: list[str], sources: pd.DataFrame) ->
         column = rows[name].combine_chunks().dictionary_encode()
         words = pd.Index(column.dictionary.to_pandas())
         # NULL is -1 on both sides.
-        row_code = row_code * (len(words) + 1) + column.indices.fill_null(-1).to_numpy() + 1
-        place_code = place_code * (len(words) + 1) + words.get_indexer(places[name]) + 1
-    place = pd.Index(place_code).get_indexer(row_code)
-    return np.append(places["section"], -1)[place], np.append(places["channel"], -1)[place]
+        row_code *= len(words) + 1
+        row_code += column.indices.fill_null(-1).to_numpy()
+        place_code = place_code * (len(words) + 1) + words.get_indexer(places[name])
+    heads = np.flatnonzero(np.append(True, row_code[1:] != row_code[:-1]))
+    place, sizes = pd.Index(place_code).get_indexer(row_code[heads]), np.diff(heads, append=len(rows))
+    section, channel = (
+        np.append(places[name], -1).astype(np.int32)[place] for name in ("section", "channel")
+    )
+    return np.repeat(section, sizes), np.repeat(channel, sizes)
 
 
 def _section_at(spans: pd.DataFrame, channel: NDArray, km: NDArray) -> NDArray:
     """A reading on a seam goes to the later section."""
-    position = axis_mm(channel, km)
+    position = _axis_mm(channel, km)
     lows, highs = (
-        axis_mm(spans["channel"].to_numpy(), spans[end].to_numpy()) for end in ("low_km", "high_km")
+        _axis_mm(spans["channel"].to_numpy(), spans[end].to_numpy()) for end in ("low_km", "high_km")
     )
-    span = np.searchsorted(lows, position, side="right") - 1
-    return np.where((span >= 0) & (position <= highs[span]), spans["section"].to_numpy()[span], -1)
+    # Each span, then the gap after it.
+    edges = np.column_stack([lows, np.minimum(highs + 1, np.append(lows[1:], np.inf))]).ravel()
+    owners = np.append(-1, np.column_stack([spans["section"], np.full(len(spans), -1)]))
+    if (position[1:] >= position[:-1]).all():
+        return np.repeat(owners, np.diff(np.searchsorted(position, edges), prepend=0, append=len(position)))
+    return owners[np.searchsorted(edges, position, side="right")]
 
 
 def _measures(rows: pa.Table) -> tuple[NDArray, NDArray]:

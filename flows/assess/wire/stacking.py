@@ -37,8 +37,12 @@ class Block:
         self.sections = lot.sections.iloc[self.numbers].reset_index(drop=True)
         self.cell_m, n_cells = (values[self.numbers] for values in section_grid(lot))
         self._low_km = self.sections["low_km"].to_numpy()
+        cells = {name: self._cells(name, n_cells.max()) for name in Cells._fields}
+        self.n_covered = np.count_nonzero(~np.isnan(cells["level_mm2"]), axis=2)
+        n_readings = self.spread(self.surveys["n_readings"], 0)
         self.stack = Stack(
-            **{name: self._cells(name, n_cells.max()) for name in Cells._fields},
+            **cells,
+            readings_per_cell=np.maximum(n_readings, 1) / np.maximum(self.n_covered, 1),
             time_days=self.spread(to_days(self.surveys["measured_at"]), np.nan),
             stated_mean_mm2=self.spread(self.surveys["stated_mean_mm2"], np.nan),
             noise_mm2=self.spread(self.surveys["noise_mm2"], 0),

@@ -47,7 +47,6 @@ def track_lot(lot: Lot) -> None:
 def _track(block: Block, lot: Lot) -> Tracked:
     stack, ids = block.stack, block.sections["section_id"].to_numpy()
     surveys = block.surveys.assign(section_id=ids[block.surveys["row"]])
-    n_covered = np.count_nonzero(~np.isnan(stack.level_mm2), axis=2)
     shifts = align(stack, int(np.ceil(lot.settings.wire.max_shift_m / CELL_M)))
     freak = freak_surveys(stack)
     stack.level_mm2[freak] = stack.peak_mm2[freak] = stack.stated_mean_mm2[freak] = np.nan
@@ -69,7 +68,7 @@ def _track(block: Block, lot: Lot) -> Tracked:
     unchecked = _worst(found[~real & same_wire & ~recurrence.looked_at_since(stack, spikes)], "row", len(ids))
     surveys = surveys.assign(
         mean_mm2=surveys["stated_mean_mm2"].fillna(surveys["mean_mm2"]),
-        covered_share=block.gather(n_covered / stack.n_cells[:, None]),
+        covered_share=block.gather(block.n_covered / stack.n_cells[:, None]),
         shift_m=block.gather(shifts * block.cell_m[:, None]),
         n_spikes=np.bincount(spike_survey[~real], minlength=len(surveys)),
         spike_mm2=lone["mm2"],
@@ -77,7 +76,7 @@ def _track(block: Block, lot: Lot) -> Tracked:
         freak=block.gather(freak),
         series_mm2=block.gather(history.chain.series_mm2()),
     )
-    sections = _present_wire(block, history, surveys, n_covered).assign(
+    sections = _present_wire(block, history, surveys).assign(
         section_id=ids, spike_mm2=unchecked["mm2"], spike_km=unchecked["km"]
     )
     spots, spot_readings = _spots(block, history, sections, surveys, lot.settings.wire.hot_spot_ratio)
@@ -103,7 +102,7 @@ def _peak_at(
     return wear_mm2, np.where(np.isnan(wear_mm2), np.nan, np.where(same_place, exact_km, km)), turn
 
 
-def _present_wire(block: Block, history: History, surveys: pd.DataFrame, n_covered: NDArray) -> pd.DataFrame:
+def _present_wire(block: Block, history: History, surveys: pd.DataFrame) -> pd.DataFrame:
     wire, stack, rows = history.wire, block.stack, np.arange(len(block.numbers))
     n_known = np.count_nonzero(history.chain.known, axis=1)
     last = history.chain.linked.shape[1] - 1 - history.chain.linked[:, ::-1].argmax(1)
@@ -112,7 +111,7 @@ def _present_wire(block: Block, history: History, surveys: pd.DataFrame, n_cover
     measured_mm2 = block.spread(surveys["mean_mm2"], np.nan)[rows, last]
     stated = ~np.isnan(stack.stated_mean_mm2[rows, last])
     untouched = (wire.first_survey <= last[:, None]).all(1)
-    as_measured = linked & untouched & (stated | (n_covered[rows, last] >= FULL_SHARE * n_known))
+    as_measured = linked & untouched & (stated | (block.n_covered[rows, last] >= FULL_SHARE * n_known))
     max_mm2, worst_km, _ = _peak_at(
         block, history, surveys, rows, np.nan_to_num(wire.peak_mm2, nan=-1).argmax(1)
     )
