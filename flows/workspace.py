@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from flows.errors import UsageError
 from schemas.settings import Settings
+from schemas.settings.base import problems
 
 SETTINGS_FILE = "wearline.toml"
 
@@ -67,10 +68,4 @@ def load_settings(path: Path) -> Settings:
     except tomllib.TOMLDecodeError as error:
         raise UsageError(f"{path}: {error}") from None
     except ValidationError as error:
-        problems = [
-            ": ".join(
-                filter(None, (".".join(map(str, found["loc"])), found["msg"].removeprefix("Value error, ")))
-            )
-            for found in error.errors()
-        ]
-        raise UsageError("\n".join(f"{path}: {problem}" for problem in problems)) from None
+        raise UsageError("\n".join(f"{path}: {problem}" for problem in problems(error))) from None

@@ -15,6 +15,7 @@ def advance(book: Book, assessment: Assessment, night: Night) -> None:
     """Brings the book to the as-of day. Doing it twice changes nothing more."""
     findings = _worst_findings(assessment.findings)
     cleared = {kind: set(asset_ids) for kind, asset_ids in assessment.cleared.items()}
+    held = {kind: set(asset_ids) for kind, asset_ids in assessment.held.items()}
     as_of, rewound = night.as_of, book.as_of is None
     book.as_of, book.run_id = as_of, night.run_id
     for alert in book.alerts.values():
@@ -28,7 +29,7 @@ def advance(book: Book, assessment: Assessment, night: Night) -> None:
             _lower_peak(alert, finding, as_of, night.settings.alerts.eased_after_days)
         elif alert.asset_id in cleared.get(alert.kind, ()):
             _resolve(book, alert, as_of)
-        elif alert.no_data_since is None:
+        elif alert.no_data_since is None and alert.asset_id not in held.get(alert.kind, ()):
             alert.no_data_since = as_of
             book.record(alert, "data_missing")
         if alert.shelved_until and alert.shelved_until <= as_of:

@@ -8,7 +8,7 @@ from flows.lake.disk import read_json, write_json
 
 
 def save_findings(night: Night, name: str, assessment: Assessment) -> None:
-    content = {"findings": assessment.findings, "cleared": assessment.cleared}
+    content = {"findings": assessment.findings, "cleared": assessment.cleared, "held": assessment.held}
     write_json(night.scratch / "findings" / f"{name}.json", content)
 
 
@@ -22,6 +22,7 @@ def load_findings(night: Night) -> Assessment:
             merged.findings.append(
                 Finding(asset_id, kind, severity, team, *texts, date.fromisoformat(due_on), holds_only)
             )
-        for kind, asset_ids in content["cleared"].items():
-            merged.cleared.setdefault(kind, []).extend(asset_ids)
+        for name, by_kind in (("cleared", merged.cleared), ("held", merged.held)):
+            for kind, asset_ids in content[name].items():
+                by_kind.setdefault(kind, []).extend(asset_ids)
     return merged

@@ -27,7 +27,7 @@ def ingest(night: Night, runner: Runner) -> list[str]:
         )
     files = [found for found in listed if found.feed]
     digests = hash_inbox(night.workspace, files, runner)
-    ledger = Ledger.load(night.workspace)
+    ledger = Ledger.load(night.workspace, to_change=True)
     intake = Intake(night, ledger, digests)
     waiting = [found for found in files if not intake.is_current(found)]
     if settle_s := night.settings.settle_seconds:
@@ -70,7 +70,7 @@ def _read(night: Night, runner: Runner, intake: Intake, files: list[InboxFile]) 
     jobs = [
         ReadJob(found.path, str(found.feed), found.name, night.scratch, night.settings) for found in files
     ]
-    results = runner.map("Reading files", _read_apart, list(zip(files, jobs, strict=True)))
+    results = runner.map("Reading files", _read_apart, list(zip(files, jobs, strict=True)), threads=2)
     steady = [(found, *result) for found, result in zip(files, results, strict=True) if result]
     receipts = runner.stage("Validating", validate, night, [(job, receipt) for _, job, receipt in steady])
     for (found, job, _), receipt in zip(steady, receipts, strict=True):

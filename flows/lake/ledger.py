@@ -1,6 +1,7 @@
 """The ledger: every version of every file that was read, and which of them are in force."""
 
 from datetime import date, datetime
+from functools import lru_cache
 from typing import NamedTuple
 
 from pydantic import BaseModel, ValidationError
@@ -58,12 +59,14 @@ class Ledger(BaseModel):
     entries: list[Entry] = []
 
     @classmethod
-    def load(cls, workspace: Workspace) -> "Ledger":
+    def load(cls, workspace: Workspace, to_change: bool = False) -> "Ledger":
+        """Unless it is to be changed, one copy is shared by all who read the same bytes."""
         if not check_format(workspace):
             return cls()
         path = workspace.lake / LEDGER_FILE
         try:
-            return cls.model_validate_json(path.read_bytes())
+            content = path.read_bytes()
+            return cls.model_validate_json(content) if to_change else _shared(content)
         except (FileNotFoundError, ValidationError):
             raise WearlineError(f"{path} is missing or damaged; restore the lake from a backup") from None
 
@@ -114,6 +117,11 @@ class Ledger(BaseModel):
             return "loaded" if entry.file_id in in_force else "replaced"
 
         return {entry.file_id: status(entry) for entry in self.entries}
+
+
+@lru_cache(maxsize=1)
+def _shared(content: bytes) -> Ledger:
+    return Ledger.model_validate_json(content)
 
 
 def _overlapping_spans(

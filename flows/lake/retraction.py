@@ -12,7 +12,7 @@ from schemas.settings.base import suggest
 def set_retracted(workspace: Workspace, file: str, retracted: bool, latest_only: bool = False) -> list[Entry]:
     """Marks a file's versions, and the same bytes under other names. Gives the entries that changed."""
     with writing(workspace):
-        ledger = Ledger.load(workspace)
+        ledger = Ledger.load(workspace, to_change=True)
         newest = _find(workspace, ledger, file)
         versions = [newest] if latest_only else [e for e in ledger.entries if e.lineage == newest.lineage]
         contents = {(entry.feed, entry.blake3) for entry in versions}

@@ -3,7 +3,7 @@
 from difflib import get_close_matches
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 
 class Group(BaseModel):
@@ -20,6 +20,15 @@ class Group(BaseModel):
                 if key not in known:
                     raise ValueError(f"unknown key '{key}'; {suggest(key, known)}")
         return given
+
+
+def problems(error: ValidationError) -> list[str]:
+    """Each fault as `key: cause`, without the value, which may be a secret."""
+    found = (
+        (".".join(map(str, each["loc"])), each["msg"].removeprefix("Value error, "))
+        for each in error.errors()
+    )
+    return [f"{key}: {cause}" if key else cause for key, cause in found]
 
 
 def suggest(given: str, known: list[str]) -> str:

@@ -11,6 +11,7 @@ from flows.assess.pantographs.design import Design, plain
 from flows.assess.pantographs.layout import DesignError
 from flows.workspace import Workspace
 from schemas.design import DesignSpec
+from schemas.settings.base import problems
 
 FOLDER = "designs"
 
@@ -84,9 +85,7 @@ def _with_alias(file: DesignFile) -> str:
 
 def _cause(error: Exception) -> str:
     if isinstance(error, ValidationError):
-        first = error.errors()[0]
-        key = ".".join(map(str, first["loc"]))
-        return ": ".join(filter(None, (key, first["msg"].removeprefix("Value error, "))))
+        return problems(error)[0]
     if isinstance(error, UnicodeDecodeError):
         return "the text is not UTF-8; save the file as UTF-8"
     return (error.strerror if isinstance(error, OSError) else None) or str(error)

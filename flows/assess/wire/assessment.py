@@ -27,7 +27,11 @@ def assess(records: Records, runner: Runner) -> Assessment:
     derived.keep(records.night, AREA, [*fleet.files, plan])
 
     spots = judge_spots(fleet, as_of_days, settings.wire)
-    sections = judge_sections(fleet, spots, as_of_days, settings.wire)
+    registered_days = min(
+        (day_number(entry.loaded_on) for entry in records.ledger.entries if entry.feed == "sections"),
+        default=np.nan,
+    )
+    sections = judge_sections(fleet, spots, as_of_days, settings.wire, registered_days)
     renewals = _renewals(fleet)
     log_figures, log_fits = _method_two(records, sections, renewals)
     sections = sections.join([log_figures, *_latest_renewals(renewals)])

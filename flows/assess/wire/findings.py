@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from flows.assess.findings import Assessment, Finding, Text
-from flows.assess.wire.verdicts import WARNING, limit_level
+from flows.assess.wire.verdicts import LEAST_RATE_RATIO, WARNING, limit_level
 from schemas.declare import SEVERITIES
 from schemas.settings import Settings
 
+CLEAR_SHARE = 0.5
 HAND_CHECK_DAYS = 7
 INSPECTION_DAYS = 30
 # An insert is not worth making if the whole section is due this soon after it.
@@ -32,10 +33,15 @@ def add_findings(
     due_spots = spots[spots["status"].isin(["warning", "critical"])].sort_values("end_p50_days")
     sections = sections.assign(due_km=due_spots.groupby("section")["km"].agg(list).reindex(sections.index))
 
+    # Having lost its forecast does not show a worn section to be clear.
+    far_off = forecast | (sections["share"] < CLEAR_SHARE)
+    still_fast = sections["rate_ratio"] >= LEAST_RATE_RATIO / (1 + settings.alerts.clear_margin)
+    assessment.held["faster_wear"] = sections["section_id"][still_fast].tolist()
+
     rules = {
-        "wire_limit": (_limit, held, (measured & ~unreadable) | new_wire),
+        "wire_limit": (_limit, held, (far_off & ~unreadable) | new_wire),
         "hand_check": (_hand_check, sections["hand_check"], (measured & ~unreadable) | new_wire),
-        "faster_wear": (_faster, sections["faster"], (forecast & ~unreadable) | new_wire),
+        "faster_wear": (_faster, sections["faster"], (far_off & ~unreadable & ~still_fast) | new_wire),
         "survey_overdue": (_overdue, sections["overdue"], sections["waited_days"].notna()),
         "not_assessed": (_unreadable, unreadable, limits_known),
     }
@@ -173,7 +179,8 @@ def _overdue(row: Any, as_of: date, settings: Settings) -> Described:
     allowed, since = settings.wire.survey_overdue_days, as_of - timedelta(days=row.waited_days)
     if np.isnan(row.mean_wear_mm2):
         last = Text(
-            f"not surveyed since the wire was laid on {since}", f"не обстежено від монтажу проводу {since}"
+            f"not surveyed since the wire was laid or registered on {since}",
+            f"не обстежено від монтажу або реєстрації проводу {since}",
         )
     else:
         last = Text(f"last surveyed on {since}", f"останнє обстеження {since}")

@@ -47,7 +47,11 @@ def judge_spots(fleet: Fleet, as_of_days: int, settings: WireSettings) -> pd.Dat
 
 
 def judge_sections(
-    fleet: Fleet, spots: pd.DataFrame, as_of_days: int, settings: WireSettings
+    fleet: Fleet,
+    spots: pd.DataFrame,
+    as_of_days: int,
+    settings: WireSettings,
+    registered_days: float = np.nan,
 ) -> pd.DataFrame:
     sections = _first_limit(fleet.sections, spots, as_of_days).join(_last_survey(fleet))
     sections["n_surveys"] = sections["n_surveys"].fillna(0)
@@ -59,8 +63,11 @@ def judge_sections(
     sections["limit_level"] = limit_level(sections["life_p10_days"], sections["share"], settings)
     sections["hand_check"] = sections["spike_mm2"] >= sections["local_limit_mm2"]
     sections["faster"] &= sections["rate_ratio"] >= LEAST_RATE_RATIO
-    # Wire that no survey has seen is due for one in the same time after it was laid.
-    sections["waited_days"] = as_of_days - np.floor(sections["mean_days"].fillna(_laid_days(fleet)) + 0.01)
+    # Unsurveyed wire is due for a survey in the same time after it was laid, or else registered.
+    since_days = (
+        np.floor(sections["mean_days"]).fillna(np.floor(_laid_days(fleet) + 0.01)).fillna(registered_days)
+    )
+    sections["waited_days"] = as_of_days - since_days
     sections["overdue"] = sections["waited_days"] > settings.survey_overdue_days
 
     doubtful = sections["faster"] | sections["overdue"] | (sections["known_share"] < LEAST_KNOWN_SHARE)

@@ -38,7 +38,7 @@ def write_data_docs(night: Night, files: list[tuple[ReadJob, Receipt]], results:
     }
     number = sum(night.run_id in path.name for path in earlier) + 1
     links = [path.name for path in earlier[: PAGES_KEPT - 1]]
-    for name, listed in ((f"run-{night.run_id}-{number}.html", []), ("index.html", links)):
+    for name, listed in ((f"{night.run_id}-{number}.html", []), ("index.html", links)):
         with atomic(folder / name) as temporary:
             temporary.write_text(template.render(content, earlier=listed), encoding="utf-8", errors="replace")
 
