@@ -61,7 +61,7 @@ def random_railway(railway, seed, n_sections):
 
 
 FAULTS = {
-    "quantiles out of order": "life_p10_days < 0 OR life_p50_days NOT BETWEEN life_p10_days AND life_p90_days",
+    "quantiles disordered": "life_p10_days < 0 OR life_p50_days NOT BETWEEN life_p10_days AND life_p90_days",
     "fine with no figure": "status = 'ok' AND (life_p50_days IS NULL OR mean_wear_mm2 IS NULL)",
     "no figure and no note": "life_p50_days IS NULL AND note IS NULL",
     "past a limit": """(mean_wear_mm2 >= mean_limit_mm2 OR max_wear_mm2 >= local_limit_mm2)
