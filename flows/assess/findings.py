@@ -39,6 +39,6 @@ class Assessment:
     findings: list[Finding] = field(default_factory=list)
     # By alert kind: the assets that data shows to be clear of it.
     cleared: dict[str, list[str]] = field(default_factory=dict)
+    checks: list[Check] = field(default_factory=list)
     # By alert kind: those inside the margin, whose alert stands as it was last worded.
     held: dict[str, list[str]] = field(default_factory=dict)
-    checks: list[Check] = field(default_factory=list)

@@ -41,6 +41,11 @@ class Wire:
         # When the log says that the cell was renewed, until a survey has looked.
         self.logged_days = self.seen_mm2.copy()
 
+    @property
+    def has_laser(self) -> NDArray:
+        """Per section: whether a dense survey has seen any of its wire."""
+        return np.logical_or.reduce(self.by_laser, axis=1)
+
 
 class History:
     def __init__(self, stack: Stack, works: Sequence[Work]) -> None:
@@ -97,7 +102,7 @@ class History:
         confirmed = trusted & logged & ~(survey.level_mm2 >= renewals.LOGGED_SHARE * wire.seen_mm2)
         self._record_inserts(survey, fallen, logged)
         new = fallen | confirmed
-        self.chain.link(survey, new, wire.by_laser.any(1), self.new_days)
+        self.chain.link(survey, new, wire.has_laser, self.new_days)
 
         np.copyto(wire.first_survey, survey.turn, where=new)
         np.copyto(wire.new_days, wire.logged_days, where=new)
@@ -139,7 +144,7 @@ class History:
     def _find_replacements(self, survey: Survey) -> None:
         """Restarts sections whose wire is new throughout, though the log is silent."""
         now, before = self._now_and_before_mm2(survey)
-        by_laser = self.wire.by_laser.any(1)
+        by_laser = self.wire.has_laser
         spread = is_spread(survey, by_laser, self._stack.n_cells)
         for section in np.flatnonzero(renewals.looks_new(now, before)).tolist():
             level, seen = survey.level_mm2[section], self.wire.seen_mm2[section]
