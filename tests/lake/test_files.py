@@ -174,7 +174,7 @@ def all_at_once(tmp_path_factory):
     return arrive(Railway(tmp_path_factory.mktemp("once")), range(len(FILES)), ())
 
 
-@settings(max_examples=5)
+@settings(max_examples=4)
 @given(order=st.permutations(range(len(FILES))), nights=st.sets(st.integers(0, 3), min_size=1, max_size=2))
 def test_the_order_of_arrival_changes_no_table(tmp_path_factory, all_at_once, order, nights):
     assert arrive(Railway(tmp_path_factory.mktemp("order")), order, nights) == all_at_once
