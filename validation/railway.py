@@ -31,9 +31,11 @@ CASES = {
     "variation shared by a line": replace(SPECIFIED, shared_variation=0.8),
     "a tenth double their rate": replace(SPECIFIED, faster_share=0.1, most_used=0.8),
     "gauge three times as bad": replace(SPECIFIED, gauge_noise_mm=0.06, run_bias_mm=0.045),
+    "one run's bias on every line": replace(SPECIFIED, one_run=True),
     "rough wire": replace(SPECIFIED, roughness=0.08),
     "no installation dates": replace(SPECIFIED, undated_share=1),
     "three surveys": replace(SPECIFIED, n_surveys=3),
+    "a reading every metre": replace(SPECIFIED, pitch_m=1),
     "a reading every 5 m": replace(SPECIFIED, pitch_m=5),
 }
 

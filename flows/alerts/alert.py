@@ -52,6 +52,8 @@ class Alert:
     shelved_until: date | None = None
     resolved_on: date | None = None
     no_data_since: date | None = None
+    # The measurements behind it, each with its latest day; only as recent ones can resolve it.
+    grounds: tuple[tuple[str, date], ...] = ()
 
     @property
     def needs_reminding(self) -> bool:

@@ -27,7 +27,7 @@ def advance(book: Book, assessment: Assessment, night: Night) -> None:
         if finding := findings.pop(key, None):
             _follow(book, alert, finding, as_of)
             _lower_peak(alert, finding, as_of, night.settings.alerts.eased_after_days)
-        elif alert.asset_id in cleared.get(alert.kind, ()):
+        elif alert.asset_id in cleared.get(alert.kind, ()) and _grounds_stand(alert, assessment):
             _resolve(book, alert, as_of)
         elif alert.no_data_since is None and alert.asset_id not in held.get(alert.kind, ()):
             alert.no_data_since = as_of
@@ -47,6 +47,13 @@ def _worst_findings(findings: list[Finding]) -> dict[tuple[str, str], Finding]:
     return {(finding.asset_id, finding.kind): finding for finding in ordered}
 
 
+def _grounds_stand(alert: Alert, assessment: Assessment) -> bool:
+    """Whether the data that raised it is still there, or has been followed by newer."""
+    return all(
+        assessment.evidence.get(name, {}).get(alert.asset_id, date.min) >= day for name, day in alert.grounds
+    )
+
+
 def _open(book: Book, finding: Finding, as_of: date) -> None:
     alert = Alert(
         alert_id=make_id(finding.asset_id, finding.kind),
@@ -62,6 +69,7 @@ def _open(book: Book, finding: Finding, as_of: date) -> None:
         opened_on=as_of,
         lead_days=(finding.due_on - as_of).days,
         peak=finding.severity,
+        grounds=finding.grounds,
     )
     book.alerts[alert.alert_id] = alert
     book.announce(alert, "new")
@@ -77,6 +85,7 @@ def _resolve(book: Book, alert: Alert, as_of: date) -> None:
 
 def _follow(book: Book, alert: Alert, finding: Finding, as_of: date) -> None:
     alert.place, alert.found, alert.action = finding.place, finding.found, finding.action
+    alert.grounds = tuple(dict(sorted((*alert.grounds, *finding.grounds))).items())
     _follow_due_date(alert, finding, as_of)
     if alert.no_data_since:
         alert.no_data_since = None
@@ -127,3 +136,4 @@ def _forget_future(alert: Alert, finding: Finding | None, as_of: date) -> None:
     alert.resolved_on = alert.resolved_on and min(alert.resolved_on, as_of)
     alert.no_data_since = alert.no_data_since and min(alert.no_data_since, as_of)
     alert.below_peak_since = None
+    alert.grounds = tuple((name, day) for name, day in alert.grounds if day <= as_of)

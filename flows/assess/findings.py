@@ -28,6 +28,8 @@ class Finding(NamedTuple):
     due_on: date
     # Back inside its threshold, but not by the margin: keeps an alert current, and never opens one.
     holds_only: bool = False
+    # The measurements that it rests on, each as a name and its day. See `Assessment.evidence`.
+    grounds: tuple[tuple[str, date], ...] = ()
 
 
 @dataclass
@@ -42,3 +44,6 @@ class Assessment:
     checks: list[Check] = field(default_factory=list)
     # By alert kind: those inside the margin, whose alert stands as it was last worded.
     held: dict[str, list[str]] = field(default_factory=dict)
+    # By the name of a measurement: each asset's latest day of it, or of work that supersedes it. An alert is
+    # not cleared while any of its grounds is newer than this: the data was withdrawn, not mended.
+    evidence: dict[str, dict[str, date]] = field(default_factory=dict)

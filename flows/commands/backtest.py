@@ -35,7 +35,7 @@ def main(args: Namespace) -> int:
     if workspace.settings.simulated:
         say("Simulated data.\n")
     say("Each forecast used only what was known then. A sound band holds 80 %, with 10 % before p10.")
-    say("\nTime to the mean wear that the latest survey found")
+    say("\nTime to the mean wear that the latest survey found (whose own error the band leaves out)")
     _print_scores(replayed.to_later_wear)
     say(
         "\nTime to the first limit, for sections since measured past one (so early ones are over-represented)"

@@ -27,6 +27,8 @@ class Conditions:
     length_m: tuple[float, float] = (300, 600)
     gauge_noise_mm: float = 0.02
     run_bias_mm: float = 0.015
+    # Whether one run, with one bias, covers every line.
+    one_run: bool = False
     drift_m: float = 3
     yearly_variation: float = 0.15
     # How much of that variation a line's sections have in common.
@@ -108,6 +110,7 @@ class Track:
     ) -> None:
         self.line, self.track, self.conditions = line, track, conditions
         self._random = random = np.random.default_rng(seed)
+        self._bias_random = np.random.default_rng([*(seed[:1] if conditions.one_run else seed), 0, 1])
         self._years = np.arange(-FUTURE_YEARS, FUTURE_YEARS + STEP_YEARS, STEP_YEARS)
         self._shared_steps = self._steps(conditions.yearly_variation * np.sqrt(conditions.shared_variation))
         self._usual_rate = conditions.rate_mm2_per_year * random.lognormal(0, 0.15)
@@ -168,7 +171,7 @@ class Track:
             if random.random() < conditions.partial_share:
                 cut_m = section.start_m + random.uniform(0.3, 0.7) * (section.end_m - section.start_m)
                 kept[rows] = (true_m[rows] < cut_m) == (random.random() < 0.5)
-        height_mm += random.normal(0, conditions.run_bias_mm) + random.normal(
+        height_mm += self._bias_random.normal(0, conditions.run_bias_mm) + random.normal(
             0, conditions.gauge_noise_mm, len(kept)
         )
         spikes = np.flatnonzero(random.random(len(kept)) < conditions.spikes_per_reading)

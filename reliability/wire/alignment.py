@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from reliability.wire.cells import masked_mean
+from reliability.wire.renewals import looks_new
 from reliability.wire.stack import Stack
 
 SLOPE_CELLS = 2
@@ -40,6 +42,9 @@ def whole_cells(shifts: NDArray) -> NDArray:
 
 
 def _slopes(level_mm2: NDArray) -> NDArray:
+    # An insert's edges would outweigh the rest, and the spot that it replaced has no match: leave it out.
+    mean_mm2 = masked_mean(level_mm2, ~np.isnan(level_mm2)).astype(np.float32)
+    level_mm2 = np.where(looks_new(level_mm2, mean_mm2[:, None]), np.nan, level_mm2)
     slopes = np.full_like(level_mm2, np.nan)
     slopes[:, SLOPE_CELLS:] = level_mm2[:, SLOPE_CELLS:] - level_mm2[:, :-SLOPE_CELLS]
     return slopes

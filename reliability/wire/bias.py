@@ -1,52 +1,119 @@
-"""Each survey run's height bias, from how all of its sections depart together from their own trends."""
+"""Each survey run's height bias, from how its sections depart together from their own trends.
+
+A bias shifts every section by the same height, while real extra wear is in proportion to each section's
+rate. Regressing on both keeps real wear out of the correction.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-LEAST_SURVEYS = 3
 LEAST_SECTIONS = 5
-# Prior spread of a run's bias, and of the wear that a busy or quiet spell adds, in years of usual wear.
+# Prior spreads: a run's bias; what a busy or quiet spell adds, in years of usual wear; and the share by
+# which the present rate differs from the average since new, for the fleet and for one route within it.
 BIAS_SD_MM = 0.03
 SPELL_SD_YEARS = 0.15
+FLEET_CURVE_SD, ROUTE_CURVE_SD = 0.5, 0.1
 LEAST_SCATTER_MM2 = 0.02
 
 
-def run_bias_mm(
-    unit: NDArray, run: NDArray, time_years: NDArray, wear_mm2: NDArray, area_per_height_mm: NDArray
-) -> NDArray:
-    """By how much each reading's run measured too high; NaN where too few sections tell.
+class Links(NamedTuple):
+    """An entry per section and survey, in that order. The first three are codes; a route shares its runs."""
 
-    `unit` and `run` are codes from 0. A bias shifts every section by the same height, while real extra wear
-    is in proportion to each section's rate; regressing on both keeps real wear out of the correction.
+    section: NDArray
+    run: NDArray
+    route: NDArray
+    time_years: NDArray
+    # NaN where not known.
+    age_years: NDArray
+    wear_mm2: NDArray
+    area_per_height_mm: NDArray
+
+
+def run_bias_mm(links: Links) -> NDArray:
+    """By how much each entry's run measured too high; NaN where too few sections tell."""
+    time = links.time_years - _means(links.section, links.time_years)
+    wear = links.wear_mm2 - _means(links.section, links.wear_mm2)
+    spread = np.maximum(_sums(links.section, time**2), 1e-12)
+    rate = _sums(links.section, time * wear) / spread
+    usable = np.bincount(links.section)[links.section] >= 3
+    regressors = np.column_stack([links.area_per_height_mm * BIAS_SD_MM, rate * SPELL_SD_YEARS])
+    wobble_mm = BIAS_SD_MM * _first_effect(links.run, wear - rate * time, regressors, usable)
+    route_years = links.time_years - _means(links.route, links.time_years)
+    parts_mm = np.array([wobble_mm, _tilt_mm_per_year(links, rate, spread, wobble_mm) * route_years])
+    # More wear is less height.
+    return np.where(np.isnan(parts_mm).all(0), np.nan, -np.nansum(parts_mm, 0))
+
+
+def _tilt_mm_per_year(links: Links, rate: NDArray, spread: NDArray, wobble_mm: NDArray) -> NDArray:
+    """Biases that happen to rise or fall over the years tilt every trend, and would pass for curved wear.
+
+    Only the rate since new shows them.
     """
-
-    def per_unit(values: NDArray) -> NDArray:
-        return np.bincount(unit, values)[unit]
-
-    count = per_unit(np.ones(len(unit)))
-    time, wear = time_years - per_unit(time_years) / count, wear_mm2 - per_unit(wear_mm2) / count
-    rate = per_unit(time * wear) / np.maximum(per_unit(time * time), 1e-12)
-    residual = wear - rate * time
-    usable = (count >= LEAST_SURVEYS) & (area_per_height_mm > 0)
-    width = np.where(usable, area_per_height_mm, 0)
+    route_spread = np.zeros(links.route.max(initial=0) + 1)
+    np.maximum.at(route_spread, links.route, spread)
+    route_spread = route_spread[links.route]
+    last = np.diff(links.section, append=-1) != 0
+    usable = (
+        last & (spread > np.maximum(route_spread / 2, 1e-3)) & (links.age_years > 0) & (links.wear_mm2 > 0)
+    )
     if not usable.any():
-        return np.full(len(unit), np.nan)
+        return np.full(len(rate), np.nan)
+    age, wear, width = (
+        _means(links.section, x) for x in (links.age_years, links.wear_mm2, links.area_per_height_mm)
+    )
+    power = np.clip(np.median(rate[usable] * age[usable] / wear[usable]), 0.3, 3)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        # From the last survey, whose error has least to do with the trend's; brought back to the trend's age.
+        usual = links.wear_mm2 / links.age_years * (age / links.age_years) ** (power - 1)
+    tilt_sd = _bias_sd_mm(links, wobble_mm) / np.sqrt(route_spread)
+    curves = [FLEET_CURVE_SD * usual, FLEET_CURVE_SD * usual * wear / wear[usable].max()]
+    regressors = np.column_stack([width * tilt_sd, ROUTE_CURVE_SD * usual, *curves])
+    # A fast section's trend is the less certain.
+    scale = np.hypot(1, usual / np.median(usual[usable]))
+    return tilt_sd * _first_effect(links.route, (rate - usual) / scale, regressors / scale[:, None], usable)
 
-    def per_run(values: NDArray) -> NDArray:
-        return np.bincount(run, values)[run]
 
-    bias_mm, misfit = np.zeros(len(unit)), residual
+def _bias_sd_mm(links: Links, wobble_mm: NDArray) -> float:
+    """How large this fleet's biases are, by what is left of them about each route's trend."""
+    known = ~np.isnan(wobble_mm)
+    _, runs = np.unique(links.run[known], return_index=True)
+    spare_runs = max(len(runs) - 2 * len(np.unique(links.route[known])), 0)
+    return float(np.sqrt((BIAS_SD_MM**2 + np.sum(wobble_mm[known][runs] ** 2)) / (1 + spare_runs)))
+
+
+def _first_effect(group: NDArray, excess: NDArray, regressors: NDArray, usable: NDArray) -> NDArray:
+    """Each group's coefficient of the first regressor; NaN if it has too few usable rows.
+
+    Every coefficient has a standard normal prior. The first two are each group's own, any others are shared.
+    """
+    rows = usable & (regressors[:, 0] > 0)
+    n_groups = group.max(initial=0) + 1
+    enough = np.bincount(group[rows], minlength=n_groups) >= LEAST_SECTIONS
+    if not enough.any():
+        return np.full(len(group), np.nan)
+    of, y, x = group[rows], excess[rows], regressors[rows]
+    misfit, columns = y, np.column_stack([x, y]).T
     for _ in range(3):
         # Reweighted, so that a section in real trouble does not pass for a bias.
-        scatter = max(1.48 * float(np.median(abs(misfit[usable]))), LEAST_SCATTER_MM2)
-        weight = usable / (scatter**2 + misfit**2 / 4)
-        ww, wr = per_run(weight * width**2) + BIAS_SD_MM**-2, per_run(weight * width * rate)
-        rr = per_run(weight * rate**2) + SPELL_SD_YEARS**-2
-        wy, ry = per_run(weight * width * residual), per_run(weight * rate * residual)
-        bias_mm, spell_years = (
-            (rr * wy - wr * ry) / (ww * rr - wr**2),
-            (ww * ry - wr * wy) / (ww * rr - wr**2),
-        )
-        misfit = residual - bias_mm * width - spell_years * rate
-    # More wear is less height.
-    return np.where(per_run(usable.astype(float)) >= LEAST_SECTIONS, -bias_mm, np.nan)
+        scatter = max(1.48 * float(np.median(abs(misfit))), LEAST_SCATTER_MM2)
+        weight = 1 / (scatter**2 + misfit**2 / 4)
+        sums = np.array(
+            [[np.bincount(of, weight * a * b, n_groups) for b in columns] for a in x.T]
+        ).transpose(2, 0, 1)
+        # Each group's own coefficients are eliminated first, which leaves a small system for the shared ones.
+        own = np.linalg.solve(sums[:, :2, :2] + np.eye(2), sums[:, :2, 2:])
+        rest = (sums[:, 2:, 2:] - sums[:, 2:, :2] @ own).sum(0)
+        shared = np.linalg.solve(rest[:, :-1] + np.eye(len(rest)), rest[:, -1])
+        effects = own[:, :, -1] - own[:, :, :-1] @ shared
+        misfit = y - (x[:, :2] * effects[of]).sum(1) - x[:, 2:] @ shared
+    return np.where(enough, effects[:, 0], np.nan)[group]
+
+
+def _sums(group: NDArray, values: NDArray) -> NDArray:
+    return np.bincount(group, values)[group]
+
+
+def _means(group: NDArray, values: NDArray) -> NDArray:
+    return _sums(group, values) / np.bincount(group)[group]

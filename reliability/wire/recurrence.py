@@ -1,9 +1,10 @@
-"""Tells which spikes are real: those that the next or the last survey also found."""
+"""Tells which spikes are real: those that another survey also found."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reliability.wire.cells import cell_place
+from reliability.wire.renewals import LOGGED_SHARE
 from reliability.wire.stack import Spikes, Stack
 
 ALIGNED_REACH_CELLS = 2
@@ -12,6 +13,10 @@ UNALIGNED_REACH_CELLS = 5
 GROWTH_RANGE = (0.35, 1.3)
 # With a greater chance that two unrelated spikes meet, a third survey must agree.
 MOST_CHANCE = 0.02
+# How many surveys apart two spikes may be.
+MOST_STEPS = 2
+# With a reading every half metre or less, no spot that counts is stepped over.
+SURE_READINGS_PER_CELL = 3.5
 
 
 def admit_recurring(stack: Stack, spikes: Spikes, aligned: NDArray) -> NDArray:
@@ -42,17 +47,30 @@ def admit_recurring(stack: Stack, spikes: Spikes, aligned: NDArray) -> NDArray:
     steps_away = abs(turn - turn[spike, spikes.survey][:, None])
     agrees = passes & alike & (steps_away > 0)
 
-    counts = np.zeros(stack.dense.shape)
-    np.add.at(counts, (spikes.section, spikes.survey), 1)
-    pairs = counts[spikes.section] * counts[spikes.section, spikes.survey][:, None]
-    crowded = (pairs > 2) & (pairs * (2 * reach + 1) / stack.n_cells[spikes.section, None] > MOST_CHANCE)
-    seconded = (agrees & (steps_away <= 2)).sum(1, keepdims=True) >= 2
-    real = (agrees & (steps_away == 1) & (seconded | ~crowded)).any(1)
+    crowded = _is_crowded(stack, spikes, reach)
+    seconded = (agrees & (steps_away <= MOST_STEPS + 1)).sum(1, keepdims=True) >= 2
+    real = (agrees & (steps_away <= MOST_STEPS) & (seconded | ~crowded)).any(1)
+
+    # Readings this coarse can step over so narrow a spot. Wear does not heal, so one miss is no evidence.
+    coarse = stack.dense & (stack.readings_per_cell < SURE_READINGS_PER_CELL)
+    missed = real[:, None] & ~earlier & (steps_away == 1) & passes & ~alike & coarse[spikes.section]
+    for one, survey in np.argwhere(missed & (there > LOGGED_SHARE * background) & (ratio < 1)):
+        around = slice(max(cell[one] - reach[one, survey], 0), cell[one] + reach[one, survey] + 1)
+        stack.level_mm2[spikes.section[one], survey, around] = np.nan
+        stack.peak_mm2[spikes.section[one], survey, around] = np.nan
 
     places = (spikes.section[real], spikes.survey[real], cell[real])
     stack.peak_mm2[places] = raised[places]
     stack.peak_place[places] = cell_place(spikes.position_cells[real] - cell[real])
     return real
+
+
+def _is_crowded(stack: Stack, spikes: Spikes, reach: NDArray) -> NDArray:
+    """Per spike and survey: whether the two have so many spikes that some might meet by chance."""
+    counts = np.zeros(stack.dense.shape)
+    np.add.at(counts, (spikes.section, spikes.survey), 1)
+    pairs = counts[spikes.section] * counts[spikes.section, spikes.survey][:, None]
+    return (pairs > 2) & (pairs * (2 * reach + 1) / stack.n_cells[spikes.section, None] > MOST_CHANCE)
 
 
 def looked_at_since(stack: Stack, spikes: Spikes) -> NDArray:

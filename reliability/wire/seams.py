@@ -23,7 +23,8 @@ STEP_ROUGHNESSES, LEAST_STEP_SHARE = 5, 0.005
 class _Side(NamedTuple):
     """The readings on one side of each seam."""
 
-    size: NDArray
+    # How many there are before the run stops, if it does so within the drift; else 0.
+    stub: NDArray
     # Nearest first, and which of them drift could have carried across.
     near: NDArray
     within: NDArray
@@ -40,9 +41,9 @@ def snap_seams(
     seams = np.flatnonzero(joined) + 1
     left, right = (_side(starts, seams, way, position_m, value, max_shift_m, gap_m) for way in (-1, 1))
     move = np.where(left.long & right.long, _step_offset(left, right), 0)
-    # A run that ends just past a seam, on wire like that before it, never reached the next section.
-    move = np.where(left.long & _continues(right, left), right.size, move)
-    move = np.where(right.long & _continues(left, right), -left.size, move)
+    # A run that stops just past a seam, on wire like that before it, never reached the next section.
+    move = np.where(left.long & _continues(right, left), right.stub, move)
+    move = np.where(right.long & _continues(left, right), -left.stub, move)
     snapped = starts.copy()
     snapped[seams] += move
     return np.maximum.accumulate(snapped)
@@ -70,14 +71,18 @@ def _side(
     level = np.median(at(value, reach[:, None] + stride[:, None] * np.arange(LEVEL_READINGS)), 1)
     roughness, pitch_m = (np.median(abs(np.diff(x[:, :LEVEL_READINGS])), 1) for x in (near, distance_m))
     long = (pitch_m <= gap_m) & (size >= 2 * reach + LEVEL_READINGS)
-    return _Side(size, near, within, level, roughness, long)
+    unbroken = np.logical_and.accumulate(
+        (np.diff(distance_m, prepend=0) <= gap_m) & (steps < size[:, None]), axis=1
+    ).sum(1)
+    stub = np.where(unbroken <= np.minimum(reach, MOST_SEAM_READINGS - 1), unbroken, 0)
+    return _Side(stub, near, within, level, roughness, long)
 
 
-def _continues(stub: _Side, other: _Side) -> NDArray:
+def _continues(side: _Side, other: _Side) -> NDArray:
     beside = other.near[:, :LEVEL_READINGS]
     slack = np.ptp(beside, axis=1, keepdims=True)
-    alike = abs(stub.near - np.median(beside, 1, keepdims=True)) <= 2 * slack
-    return (stub.within.sum(1) == stub.size) & alike.all(1)
+    alike = abs(side.near - np.median(beside, 1, keepdims=True)) <= 2 * slack
+    return (side.stub > 0) & (alike | (np.arange(MOST_SEAM_READINGS) >= side.stub[:, None])).all(1)
 
 
 def _step_offset(left: _Side, right: _Side) -> NDArray:

@@ -130,3 +130,18 @@ def test_an_alert_follows_the_calendar_and_ends_with_the_repair(railway):
     railway.drop("events", "asset_id,occurred_at,event,km,end_km\ns,2028-12-02,insert,0.09,0.11")
     railway.run("2028-12-03")
     assert set(alerts(railway, "s")) == {"survey_overdue"}
+
+
+def test_retracting_the_survey_that_raised_an_alert_does_not_resolve_it(railway):
+    railway.drop(
+        "sections", "section_id,track,start_km,end_km,wire_profile,installed_on\ns,1,0,1,MF-100,2010-01-01"
+    )
+    for name, row in (("old", "2025-01-01,8"), ("bad", "2025-12-01,31")):
+        railway.drop("wear", f"section_id,measured_at,worn_area_mm2\ns,{row}", f"{name}.csv")
+    railway.run()
+    railway.cli("retract", "bad.csv")
+    railway.run()
+    assert alerts(railway, "s")["wire_limit"]["no_data_since"] is not None
+    railway.drop("wear", "section_id,measured_at,worn_area_mm2\ns,2025-12-20,8.5", "again.csv")
+    railway.run()
+    assert not alerts(railway, "s")

@@ -17,6 +17,12 @@ def add_spikes(scenes):
         scenes.section(name)
         for day in DAYS:
             scenes.survey(name, day, years(day) + 21 * (PLACES_M == 200) * (day in spiked))
+    scenes.section("stepped over")
+    for day in DAYS:
+        places_m = PLACES_M[::4]
+        scenes.survey(
+            "stepped over", day, years(day) * (1 + 1.3 * (places_m == 200) * (day < DAYS[-1])), places_m
+        )
     scenes.steady("half metre", 1 + 1.25 * between(200, 200.5))
     scenes.steady("checked", days=DAYS[:-2])
     scenes.survey("checked", DAYS[-2], years(DAYS[-2]) + 21 * (PLACES_M == 200))
@@ -141,6 +147,7 @@ def test_a_later_look_at_the_place_settles_a_spike(night, name):
     [
         ("recurring", 37, 0.2),
         ("half metre", 36, 0.2),
+        ("stepped over", 35.1, 0.2),
         ("by hand", 36, 0.18),
         ("missed by hand", 35.1, 0.2),
         ("spot unseen", 35.1, 0.302),

@@ -88,7 +88,7 @@ def _renewals(fleet: Fleet) -> pd.DataFrame:
 
 
 def _latest_renewals(renewals: pd.DataFrame) -> list[pd.DataFrame]:
-    """By section: when the present wire replaced another, and its last insert."""
+    """By section: when the present wire replaced another, its last insert, and its last work of any kind."""
     whole = renewals[renewals["whole"] & renewals["applied"]].drop_duplicates("section", keep="last")
     replaced = whole[whole["source"] != "register"].set_index("section")
     inserts = renewals[~renewals["whole"]].drop_duplicates("section", keep="last").set_index("section")
@@ -96,6 +96,7 @@ def _latest_renewals(renewals: pd.DataFrame) -> list[pd.DataFrame]:
         ~(inserts["time_days"] < whole.set_index("section")["time_days"].reindex(inserts.index))
     ]
     return [
+        renewals[renewals["applied"]].groupby("section").agg(last_laid_on=("renewed_on", "max")),
         replaced[["renewed_on"]].assign(renewal_source=replaced["source"]),
         pd.DataFrame(
             {

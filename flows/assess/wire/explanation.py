@@ -67,6 +67,9 @@ def _print_wear_and_life(life: dict[str, Any]) -> None:
     rate = _figure(life["rate_mm2_per_year"], "mm²/year", 2)
     say("\nForecast: the fleet's degradation model, on the linked mean and each hot spot")
     say(f"  The {life['governing_limit']} limit comes first{_at(life['governing_km'])}; rate {rate}")
+    if life["life_p90_days"] == 0:
+        say(f"  No life is left: it was reached by {life['limit_p90_on']}")
+        return
     for percent in (10, 50, 90):
         days, day = life[f"life_p{percent}_days"], life[f"limit_p{percent}_on"]
         say(f"  {percent} % chance that it is reached by {day}: {_figure(days, 'days')} left")

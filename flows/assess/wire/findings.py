@@ -11,6 +11,7 @@ from flows.assess.wire.verdicts import LEAST_RATE_RATIO, WARNING, limit_level
 from schemas.declare import SEVERITIES
 from schemas.settings import Settings
 
+EVIDENCE = "wire survey"
 CLEAR_SHARE = 0.5
 HAND_CHECK_DAYS = 7
 INSPECTION_DAYS = 30
@@ -38,6 +39,11 @@ def add_findings(
     still_fast = sections["rate_ratio"] >= LEAST_RATE_RATIO / (1 + settings.alerts.clear_margin)
     assessment.held["faster_wear"] = sections["section_id"][still_fast].tolist()
 
+    latest = sections[["last_measured_at", "last_laid_on"]].max(axis=1).dropna()
+    assessment.evidence[EVIDENCE] = dict(
+        zip(sections["section_id"][latest.index], latest.dt.date, strict=True)
+    )
+
     rules = {
         "wire_limit": (_limit, held, (far_off & ~unreadable) | new_wire),
         "hand_check": (_hand_check, sections["hand_check"], (measured & ~unreadable) | new_wire),
@@ -49,6 +55,8 @@ def add_findings(
         for row in sections[found].itertuples():
             severity, km, what, action, due_on = describe(row, as_of, settings)
             team = None if pd.isna(row.team) else row.team
+            measured_kind = kind not in ("survey_overdue", "not_assessed")
+            grounds = ((EVIDENCE, row.last_measured_at.date()),) if measured_kind else ()
             holds_only = kind == "wire_limit" and row.limit_level < WARNING
             assessment.findings.append(
                 Finding(
@@ -61,6 +69,7 @@ def add_findings(
                     action,
                     due_on,
                     bool(holds_only),
+                    grounds,
                 )
             )
         assessment.cleared[kind] = sections["section_id"][could_tell & ~found].tolist()

@@ -7,7 +7,7 @@ from flows.assess.wire.catalogue import find_profile
 from flows.assess.wire.works import to_days
 from reliability import dm
 from reliability.degradation import analyse
-from reliability.wire.bias import LEAST_SECTIONS, run_bias_mm
+from reliability.wire.bias import LEAST_SECTIONS, Links, run_bias_mm
 from schemas.settings import Settings
 
 YEAR_DAYS = 365.25
@@ -21,16 +21,22 @@ def correct_bias(surveys: pd.DataFrame, sections: pd.DataFrame, settings: Settin
     """Adds `time_days`, `height_bias_mm`, and `bias_mm2`: the wear that the bias hid."""
     surveys = surveys.assign(time_days=to_days(surveys["measured_at"]), height_bias_mm=np.nan)
     links = surveys[surveys["series_mm2"].notna()]
-    section, day = links["section"].to_numpy(), np.floor(links["time_days"].to_numpy())
-    track = sections.groupby(["line", "track"]).ngroup().to_numpy()[section]
-    # A track too short to show its own run's bias shares that of the other short ones on that day.
-    long_enough = links.groupby([day, track])["section"].transform("size").to_numpy() >= 2 * LEAST_SECTIONS
-    run = links.groupby([day, np.where(long_enough, track, -1)]).ngroup().to_numpy()
+    section, time_days = links["section"].to_numpy(), links["time_days"].to_numpy()
+    tracks = sections.groupby(["line", "track"])
+    # Tracks too short to show their own runs' bias are taken as one route.
+    route = (
+        (tracks.ngroup() + 1)
+        .where(tracks["track"].transform("size") >= 2 * LEAST_SECTIONS, 0)
+        .to_numpy()[section]
+    )
+    run = links.groupby([np.floor(time_days), route]).ngroup().to_numpy()
+    new_days = sections["new_days"].mask(sections["new_days_estimated"]).to_numpy()[section]
     slope = area_per_height_mm(
         links["mean_mm2"].to_numpy(), sections["profile"].to_numpy()[section], settings
     )
-    years, series_mm2 = links["time_days"].to_numpy() / YEAR_DAYS, links["series_mm2"].to_numpy()
-    surveys.loc[links.index, "height_bias_mm"] = run_bias_mm(section, run, years, series_mm2, slope)
+    years, ages = time_days / YEAR_DAYS, (time_days - new_days) / YEAR_DAYS
+    biases_mm = run_bias_mm(Links(section, run, route, years, ages, links["series_mm2"].to_numpy(), slope))
+    surveys.loc[links.index, "height_bias_mm"] = biases_mm
     surveys["bias_mm2"] = (surveys["height_bias_mm"] * pd.Series(slope, links.index)).fillna(0)
     return surveys
 
