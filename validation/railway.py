@@ -35,6 +35,7 @@ CASES = {
     "rough wire": replace(SPECIFIED, roughness=0.08),
     "no installation dates": replace(SPECIFIED, undated_share=1),
     "three surveys": replace(SPECIFIED, n_surveys=3),
+    "three surveys, no installation dates": replace(SPECIFIED, n_surveys=3, undated_share=1),
     "a reading every metre": replace(SPECIFIED, pitch_m=1),
     "a reading every 5 m": replace(SPECIFIED, pitch_m=5),
 }
