@@ -11,6 +11,9 @@ YEAR_MIN = 365.25 * 24 * 60
 LONG_STEP, NEIGHBOURS = 1.5, 8
 # Fewer readings cannot show that an overload is the usual load.
 LEAST_FOR_USUAL_LOAD = 12
+DAY_MIN = 24 * 60
+# Ambient readings further apart than this may have the heat of the day between them.
+AMBIENT_STEP_MIN = 6 * 60
 
 
 class Readings(NamedTuple):
@@ -62,6 +65,34 @@ def loss_of_life(
         between_c, paper
     )
     return ageing
+
+
+def lacks_ambient(readings: Readings) -> np.ndarray:
+    """The loads that come with no temperature at all."""
+    temperatures = readings.hot_spot_c, readings.ambient_c, readings.top_oil_c
+    return ~np.isnan(readings.load_factor) & np.isnan(temperatures).all(axis=0)
+
+
+def fill_ambient(readings: Readings, default_c: float) -> Readings:
+    """Gives those loads an ambient, in °C, so that no known load is lost.
+
+    It is interpolated between close readings; else the warmest of that day and the days on either side;
+    else `default_c`.
+    """
+    lacking, known = lacks_ambient(readings), ~np.isnan(readings.ambient_c)
+    if not lacking.any():
+        return readings
+    at, known_at, known_c = readings.minute[lacking], readings.minute[known], readings.ambient_c[known]
+    day = (readings.minute // DAY_MIN - readings.minute[0] // DAY_MIN).astype(int) + 1
+    warmest_c = np.full(day[-1] + 2, np.nan)
+    np.fmax.at(warmest_c, day[known], known_c)
+    filled_c = np.fmax.reduce([warmest_c[day[lacking] + shift] for shift in (-1, 0, 1)])
+    if known.any():
+        step_min = np.diff(known_at, prepend=-np.inf, append=np.inf)[np.searchsorted(known_at, at)]
+        filled_c = np.where(step_min <= AMBIENT_STEP_MIN, np.interp(at, known_at, known_c), filled_c)
+    ambient_c = readings.ambient_c.copy()
+    ambient_c[lacking] = np.nan_to_num(filled_c, nan=default_c)
+    return readings._replace(ambient_c=ambient_c)
 
 
 def cautious_rate(aged_years: float, recorded_years: float, least_rate: float) -> float:

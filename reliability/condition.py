@@ -12,6 +12,8 @@ Floats = NDArray[np.float64]
 SHORTEST_SPAN_YEARS = 28 / 365.25
 # A decline is clear if K fell by this much in all, and by this many standard errors.
 CLEAR_FALL, CLEAR_ERRORS = 0.05, 2
+# A last step is clear if K fell by this much, and by this many times the usual earlier step.
+STEP_FALL, STEP_OVER_USUAL = 0.1, 3
 # A greater rise in K from one reading to the next is a repair, logged or not.
 RECOVERY = 0.2
 LEAST_FOR_SCATTER = 3
@@ -48,26 +50,32 @@ def last_recovery(k: Floats) -> int:
 
 
 def fit_decline(years: Floats, k: Floats) -> Decline | None:
-    """A straight line through the readings, or through their later half if that clearly falls sooner.
+    """A straight line through the readings; or their later half, or last step, if that clearly falls sooner.
 
     None if the readings span too little time.
     """
     whole = _line(years, k)
     half = max((len(k) + 1) // 2, LEAST_FOR_SCATTER)
-    late = _line(years[-half:], k[-half:])
-    if (
-        whole
-        and late
-        and late.is_clear
-        and (late.years_to_limit < whole.years_to_limit or not whole.is_clear)
-    ):
-        return late
-    return whole
+    lines = whole, _line(years[-half:], k[-half:]), _last_step(years, k)
+    clear = [line for line in lines if line and line.is_clear]
+    return min(clear, key=lambda line: line.years_to_limit, default=whole)
+
+
+def _last_step(years: Floats, k: Floats) -> Decline | None:
+    """Judged against the earlier scatter alone: in a fit, a step of any size is its own standard error."""
+    earlier = k[years[-1] - years >= SHORTEST_SPAN_YEARS - ROUNDING]
+    if len(earlier) < 2:
+        return None
+    usual = math.sqrt(np.mean(np.diff(earlier) ** 2))
+    if earlier[-1] - k[-1] < max(STEP_FALL, STEP_OVER_USUAL * usual) - ROUNDING:
+        return None
+    ends = [len(earlier) - 1, -1]
+    return _line(years[ends], k[ends])
 
 
 def _line(years: Floats, k: Floats) -> Decline | None:
     span_years = years[-1] - years[0]
-    if span_years < SHORTEST_SPAN_YEARS:
+    if span_years < SHORTEST_SPAN_YEARS - ROUNDING:
         return None
     centred = years - years.mean()
     spread = centred @ centred

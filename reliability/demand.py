@@ -40,6 +40,12 @@ class Log(NamedTuple):
     def per_pool(self, values: NDArray) -> Floats:
         return np.bincount(self.pool, values, len(self.span_h)).astype(float)
 
+    def without(self, dropped: NDArray[np.bool_]) -> "Log":
+        """As if these pools had no log."""
+        kept = ~dropped[self.pool]
+        entries = self.pool[kept], self.time_h[kept], self.quantity[kept]
+        return Log(*entries, np.where(dropped, 0, self.span_h), self.resolution_h)
+
 
 class Windows(NamedTuple):
     """A window slid round each pool's log held `level` demands for `share` of the way."""

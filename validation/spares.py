@@ -79,7 +79,8 @@ def score(case: Case) -> tuple[float, float, float, float]:
     events = as_feed(FEEDS["events"], case.events.assign(event="failure"))
     pools = plan_stock(as_feed(FEEDS["relays"], register), events, case.end, RelaySettings())
     ours = pools["stock_needed"].to_numpy()
-    plain = stock_needed(pools["logged_demand"] / pools["exposure_relay_h"] * case.lead_time_h)
+    logged_h = (case.end - case.start) / pd.Timedelta(hours=1)
+    plain = stock_needed(pools["logged_demand"] / logged_h * case.lead_time_h)
     covered = [float((case.later <= stock[:, None]).mean()) for stock in (ours, plain)]
     return covered[0], ours.mean(), covered[1], plain.mean()
 

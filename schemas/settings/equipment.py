@@ -28,6 +28,12 @@ class EquipmentSettings(Group):
     least_ageing_rate: float = Field(
         default=1, gt=0, le=100, description="Least thermal ageing assumed per year with no load record"
     )
+    ambient_c: float = Field(
+        default=30, ge=-70, le=70, description="Ambient, in °C, for a load with none measured within a day"
+    )
+    loads_valid_days: int = Field(
+        default=180, ge=1, le=36_600, description="Loads that stopped longer ago cannot show that all is well"
+    )
     bridge_h: float = Field(
         default=2, ge=0, le=24, description="Missing loads are filled in for up to this many hours"
     )

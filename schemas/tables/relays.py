@@ -27,7 +27,7 @@ RELAY_SPARES = Table(
         Column("rate_basis", "text", "Where the rate comes from", choices=RATE_BASES),
         Column("logged_from", "date", "Start of the log used"),
         Column("logged_demand", "int", "Units that the log shows were drawn since then"),
-        Column("exposure_relay_h", "float", "Relays in service times the length of the log", "h"),
+        Column("exposure_relay_h", "float", "Relays in service times the log's length, less outages", "h"),
         Column("burstiness", "float", "Variance over mean of logged demand; 1 for independent failures"),
         Column("demand_sd", "float", "Standard deviation of demand, with bursts and doubt about the rate"),
         Column("stock_poisson", "int", "Stock that plain Poisson demand with the same mean would need"),

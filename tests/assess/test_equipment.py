@@ -10,6 +10,7 @@ DATA = Path(__file__).parents[2] / "data"
 REGISTER = "equipment_id,kind,commissioned_on,normative_life_years\n"
 READINGS = "equipment_id,measured_at,parameter,value,initial_value,limit_value,component\n"
 NAMES = ("007", "fast", "past", "repaired", "unconfirmed", "stale", "young", "factors", "extreme", "replaced")
+WORSENING = ("trending", "same-day")
 CONDITION = """\
 007,2025-12-01,oil,1,70,35,
 007,2025-12-01,oil,56,70,35,
@@ -28,6 +29,11 @@ repaired,2026-01-01,time,45,35,60,
 unconfirmed,2025-06-01,resistance,105,40,100,
 stale,2018-01-01,resistance,70,40,100,
 extreme,2025-01-01,resistance,1e10,1e-300,2e-300,
+trending,2025-08-01,gas,30,0,100,
+trending,2025-09-01,gas,45,0,100,
+trending,2025-10-01,gas,60,0,100,
+same-day,2025-09-01,gas,45,0,100,
+same-day,2025-10-01,gas,60,0,100,
 replaced,2009-01-01,resistance,120,40,100,
 replaced,2024-01-01,resistance,80,40,100,
 replaced,2025-12-01,resistance,76,40,100,
@@ -37,7 +43,7 @@ replaced,2025-12-01,resistance,76,40,100,
 @pytest.fixture(scope="module")
 def substation(tmp_path_factory):
     railway = Railway(tmp_path_factory.mktemp("equipment"))
-    items = "".join(f"{name},breaker,2016-01-01,25\n" for name in NAMES)
+    items = "".join(f"{name},breaker,2016-01-01,25\n" for name in NAMES + WORSENING)
     railway.drop("equipment", REGISTER + items + "old,breaker,1990-01-01,25\nplanned,breaker,2030-01-01,25\n")
     railway.drop("condition", READINGS + CONDITION)
     railway.drop(
@@ -47,6 +53,8 @@ def substation(tmp_path_factory):
         repaired,2024-06-01,repair,Contacts
         repaired,2025-06-01,failure,
         unconfirmed,2025-07-01,repair,
+        trending,2025-10-02,repair,
+        same-day,2025-10-01,repair,
         replaced,2025-01-01,replacement,
         """,
     )
@@ -110,6 +118,17 @@ def test_a_repair_is_not_a_measurement(substation, items):
     assert "confirm the repair" in substation.one("FROM alerts WHERE asset_id = 'unconfirmed'")["action"]
 
 
+@pytest.mark.parametrize("name", WORSENING)
+def test_a_repair_restarts_a_trend_but_its_alert_stands(substation, items, name):
+    item, alert = items[name], substation.one("FROM alerts WHERE asset_id = ?", name)
+    assert (item["limit_on"], item["residual_life_years"]) == (None, pytest.approx(5))
+    assert item["status"] == alert["severity"] == "warning" and "confirm the repair" in alert["action"]
+
+
+def test_a_steady_climb_past_the_limit_is_a_clear_trend(substation):
+    assert substation.one("FROM equipment_parameters WHERE equipment_id = 'past'")["trend_is_clear"]
+
+
 def test_a_logged_replacement_restarts_the_trend_but_not_the_age(items):
     assert items["replaced"]["age_years"] == pytest.approx(10, abs=0.01)
     for said in (
@@ -151,6 +170,7 @@ def test_a_regimes_years_count_once_and_unlisted_years_are_nominal(items):
     used_years = 4 * math.exp(0.5) + 2 * math.exp(-0.1)
     assert items["factors"]["regime_used_pu"] == pytest.approx(used_years / 25)
     assert items["factors"]["residual_life_years"] == pytest.approx(25 - used_years - 4, abs=0.01)
+    assert "the rest counts as nominal" in items["factors"]["note"]
 
 
 def test_one_item_that_fails_leaves_the_others_and_is_reported(substation, items):
@@ -186,8 +206,10 @@ def test_explain(substation, items):
 
 
 def test_alerts_resolve_only_on_clear_data(railway):
+    names = ("mended", "borderline", "withdrawn", "hot", "worked")
+
     def states(as_of, resistance, commissioned_on):
-        items = [f"{name},breaker,2016-01-01,25" for name in ("mended", "borderline", "withdrawn")]
+        items = [f"{name},breaker,2016-01-01,25" for name in names]
         railway.drop("equipment", REGISTER + "\n".join([*items, f"renewed,breaker,{commissioned_on},25"]))
         for name, value in resistance.items():
             railway.drop("condition", READINGS + f"{name},{as_of},r,{value},0,100,\n", f"{name}-{as_of}.csv")
@@ -196,8 +218,15 @@ def test_alerts_resolve_only_on_clear_data(railway):
             "SELECT asset_id || ' ' || state FROM alerts WHERE kind LIKE 'equip%' ORDER BY 1"
         )
 
+    regimes = "equipment_id,regime,years,factor,ratio\n"
+    railway.drop("condition", READINGS + "withdrawn,2025-12-01,gas,1,0,100,\nhot,2025-12-01,gas,1,0,100,\n")
+    railway.drop("regimes", regimes + "worked,heavy,10,load,2\nrenewed,heavy,10,load,2\n", "bad.csv")
+    railway.drop("loads", "equipment_id,measured_at,hot_spot_c\nhot,2025-12-01,141\n", "bad.csv")
+    cool = "".join(f"{name},2025-11-0{day},80\n" for name in ("hot", "worked") for day in (1, 2))
+    railway.drop("loads", "equipment_id,measured_at,hot_spot_c\n" + cool)
     first = states("2026-01-01", {"mended": 95, "borderline": 70, "withdrawn": 95}, "1990-01-01")
-    assert first == ["borderline open", "mended open", "renewed open", "withdrawn open"]
-    assert railway.cli("retract", "condition/withdrawn-2026-01-01.csv").status == 0
+    assert first == [f"{name} open" for name in sorted([*names, "renewed"])]
+    for path in ("condition/withdrawn-2026-01-01.csv", "regimes/bad.csv", "loads/bad.csv"):
+        assert railway.cli("retract", path).status == 0
     second = states("2026-01-05", {"mended": 5, "borderline": 67}, "2026-01-03")
-    assert second == ["borderline open", "mended resolved", "renewed resolved", "withdrawn open"]
+    assert set(second) - set(first) == {"mended resolved", "renewed resolved"}

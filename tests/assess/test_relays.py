@@ -29,6 +29,14 @@ undated,A,100,9,,,,,
 yesterday,A,100,9,,,,,
 repairs,A,100,9,,,,,2025-01-01
 same-day,A,100,9,,,,,2025-01-01
+one,A,5000,1,,,50000,,
+one-old,A,5000,1,West,thin,50000,,
+sibling,A,5000,1,West,thin,,,
+one-batch,A,5000,9,,,50000,,
+steady,A,5000,3,,,50000,,
+stopped,A,100,1,,,,,
+stopped-declared,A,100,1,,,,,2025-01-01
+resumed,A,100,1,,,,,
 Новий,B,200,9,North,time,,,
 unrated,C,50,1,North,voltage,,,
 """
@@ -55,6 +63,13 @@ def depot(tmp_path_factory):
         events("bursts", DAYS[::6], quantity=6),
         events("undated", DAYS[36:]),
         events("yesterday", ["2025-12-30"]),
+        events("one", ["2025-12-20"]),
+        events("one-old", ["2023-05-20"]),
+        events("one-batch", ["2025-12-20"], quantity=40),
+        events("steady", DAYS),
+        events("stopped", DAYS[:36]),
+        events("stopped-declared", DAYS[:36]),
+        events("resumed", [*DAYS[:36], DAYS[-1]]),
         events("repairs", DAYS, "repair"),
         events(
             "same-day", ["2025-03-01"] * 5, event_id=[None, None, "a", "a", "b"], quantity=[1, 1, 50, 2, 0]
@@ -120,6 +135,22 @@ def test_no_failures_yet_is_not_no_spares(pools):
     assert "check that it is complete" in pools["quiet"]["note"]
 
 
+def test_a_thin_log_may_raise_the_stock_but_only_a_steady_one_lowers_it(pools):
+    for name in ("one", "one-old"):
+        pool = pools[name]
+        assert (pool["expected_demand"], pool["stock_needed"]) == (pytest.approx(3), 8)
+        assert pool["status"] == "critical" and "from mtbf_h alone" in pool["note"]
+    assert pools["sibling"]["expected_demand"] == pytest.approx(3)
+    assert pools["one-batch"]["stock_needed"] > 8
+    assert pools["steady"]["expected_demand"] == pytest.approx(0.2, rel=0.03)
+
+
+def test_an_implausible_silence_is_no_exposure(pools):
+    for name in ("stopped", "stopped-declared", "resumed"):
+        assert pools[name]["expected_demand"] == pytest.approx(0.2, rel=0.05)
+        assert pools[name]["status"] == "warning" and "silence" in pools[name]["note"]
+
+
 def test_a_log_with_no_start_begins_at_its_first_event_or_a_month_back(pools):
     assert pools["undated"]["logged_from"] == DAYS[36].date()
     assert pools["undated"]["expected_demand"] == pytest.approx(0.2, rel=0.02)
@@ -138,6 +169,7 @@ def test_alerts_agree_with_status(depot, pools):
     short = {name: pool["status"] for name, pool in pools.items() if pool["to_order"]}
     assert {name: alert["severity"] for name, alert in alerts.items()} == short
     assert "5 in stock, 12 needed" in alerts["007"]["message"]
+    assert "1 needed; that is the least stock" in alerts["quiet"]["message"]
     assert alerts["007"]["action"] == "Order 7 of type A"
 
 
@@ -163,19 +195,22 @@ def test_settings_and_a_target_out_of_reach(railway):
     assert logged["expected_demand"] == pytest.approx(1.25 * 0.2 / 24, rel=0.01)
 
 
-def test_a_drifting_rate_keeps_an_alert_and_a_delivery_resolves_it(railway):
+def test_an_alert_outlasts_a_drift_and_a_withdrawn_log_but_not_a_delivery(railway):
     def states(as_of, delivered_stock):
         rows = f"drifts,A,100,1,,,,,2025-01-01\ndelivered,A,100,{delivered_stock},,,,,2025-01-01\n"
-        railway.drop("relays", HEADER + rows)
+        railway.drop("relays", HEADER + rows + "withdrawn,A,100,1,,,1000000,,\n")
         railway.run(as_of)
         query = """SELECT status || ' ' || state FROM relay_spares JOIN alerts ON asset_id = pool_id
             ORDER BY pool_id DESC"""
         return railway.column(query)
 
-    railway.drop("events", pd.concat(events(pool, DAYS[:60]) for pool in ("drifts", "delivered")))
-    assert states("2025-12-31", 0) == ["warning open", "critical open"]
-    assert states("2026-03-01", 1) == ["ok open", "ok resolved"]
-    assert states("2026-07-01", 1) == ["ok resolved", "ok resolved"]
+    days = [*DAYS[:57], *pd.date_range("2025-11-01", "2026-07-01", freq="25D")]
+    railway.drop("events", pd.concat(events(pool, days) for pool in ("drifts", "delivered")))
+    railway.drop("events", events("withdrawn", DAYS), "withdrawn.csv")
+    assert states("2025-12-31", 0) == ["warning open", "warning open", "critical open"]
+    assert railway.cli("retract", "events/withdrawn.csv").status == 0
+    assert states("2026-03-15", 1) == ["ok open", "ok open", "ok resolved"]
+    assert states("2026-07-01", 1) == ["ok open", "ok resolved", "ok resolved"]
 
 
 def test_monthly_totals_for_many_pools(railway):

@@ -33,6 +33,10 @@ def substation(tmp_path_factory):
         "single,transformer,2016-01-15,25,,,\n"
         "dry,transformer,2016-01-15,25,AN,,\n"
         "successor,transformer,2026-01-14,25,,,\n"
+        "no-ambient,transformer,2025-10-15,25,,,\n"
+        "stopped,transformer,2024-01-15,25,,,\n"
+        "glitch,transformer,2025-10-15,25,,,\n"
+        "aged,transformer,1990-01-15,25,,,\n"
         "unborn,transformer,2027-01-01,25,,,\n",
     )
     after_gap = TIMES == "2025-12-01 12:00"
@@ -47,6 +51,10 @@ def substation(tmp_path_factory):
         loads("glimpse", TIMES[-8:], hot_spot_c=200),
         loads("glimpse", TIMES[-8:], hot_spot_c=80),
         *(loads(name, TIMES[-1:], hot_spot_c=80) for name in ("single", "dry", "unborn", "unregistered")),
+        loads("no-ambient", TIMES[::4], load_factor=1.5, ambient_c=np.where(TIMES[::4].month == 10, 5, None)),
+        loads("stopped", pd.date_range("2024-01-15", "2025-01-15"), hot_spot_c=80),
+        loads("glitch", TIMES[::4], hot_spot_c=np.where(TIMES[::4] == "2025-10-20", 240, 80)),
+        loads("aged", TIMES[-8:], hot_spot_c=80),
         loads("successor", TIMES[-200:], hot_spot_c=98),
     ]
     railway.drop("loads", pd.concat(rows))
@@ -97,13 +105,34 @@ def test_a_hot_record_is_assumed_for_the_past_and_the_future(substation, items):
     found = [
         item[f"thermal_{name}"] for name in ("recorded_years", "assumed_years", "future_rate", "life_years")
     ]
-    assert found == pytest.approx([8, 16, 4, 0.25], rel=0.1)
+    assert found == pytest.approx([8, 16, 4, 0.25], rel=0.01)
     assert item["thermal_used_years"] == pytest.approx(4 * item["age_years"])
     assert substation.one("FROM alerts WHERE asset_id = 'hot'")["severity"] == item["status"] == "warning"
     days = substation.column(
         "SELECT recorded_days FROM equipment_ageing WHERE equipment_id = 'hot' ORDER BY year"
     )
     assert days == [351, 365, 15]
+
+
+def test_a_load_with_no_ambient_still_counts(items):
+    item = items["no-ambient"]
+    steady_c = 30 + 52 * ((1 + 6 * 1.5**2) / 7) ** 0.8 + 26 * 1.5**1.3
+    assert (item["recent_hot_spot_c"], item["load_coverage"]) == pytest.approx((steady_c, 1))
+    assert item["status"] == "critical" and "ambient is missing from 1,801 load readings" in item["note"]
+
+
+def test_loads_that_stopped_long_ago_do_not_show_that_all_is_well(items):
+    assert items["stopped"]["status"] == "no_data" and "loads stop on 2025-01-15" in items["stopped"]["note"]
+
+
+def test_a_lone_reading_and_an_assumed_rate_are_named(substation):
+    aged, glitch, hot = substation.query(
+        "FROM alerts WHERE asset_id IN ('aged', 'glitch', 'hot') ORDER BY asset_id"
+    )
+    assert "one reading, a hot spot of 240.0 °C at 2025-10-20 00:00" in glitch["message"]
+    assert glitch["severity"] == "critical" and glitch["action"].startswith("Check that reading")
+    assert "assumed to age at the least rate" in aged["message"]
+    assert "expected to age at 4.0 times" in hot["message"] and "reading" not in hot["message"]
 
 
 def test_a_hot_spot_past_its_limit_is_critical(substation, items):

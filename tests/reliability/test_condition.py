@@ -47,6 +47,15 @@ def test_a_quickening_decline_is_extended_at_its_recent_pace():
     assert decline == (pytest.approx(-0.1), pytest.approx(6), True)
 
 
+def test_a_last_step_counts_only_far_beyond_the_earlier_scatter():
+    months = np.arange(6) / 12
+    decline = fit_decline(months, np.array([0.95] * 5 + [0.4]))
+    assert decline == (pytest.approx(-6.6), pytest.approx(0.4 / 6.6), True)
+    assert fit_decline(np.append(months, 0.42), np.array([0.95] * 5 + [0.4, 0.4])).years_to_limit < 0.1
+    assert not fit_decline(months, np.array([0.95] * 5 + [0.9])).is_clear
+    assert not fit_decline(months, np.array([0.9, 0.75, 0.9, 0.75, 0.9, 0.7])).is_clear
+
+
 def test_scatter_recovery_and_close_readings_are_no_clear_decline():
     assert not fit_decline(np.arange(5.0), np.array([0.8, 0.65, 0.82, 0.62, 0.74])).is_clear
     assert fit_decline(np.arange(2.0), np.array([0.7, 0.8])).years_to_limit == math.inf

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
-from reliability.ageing import Readings, cautious_rate, loss_of_life
+from reliability.ageing import Readings, cautious_rate, fill_ambient, loss_of_life
 from reliability.thermal import COOLING_DEFAULTS, ThermalConstants, ageing_rate, hot_spot_c
 
 ONAN, DAY = COOLING_DEFAULTS["ONAN"], 1440
@@ -105,6 +105,15 @@ def test_each_reading_uses_the_best_that_it_has():
     ageing = loss_of_life(record, ONAN)
     np.testing.assert_allclose(ageing.hot_spot_c, [98, 104, 92, np.nan])
     assert ageing.aged_min == pytest.approx([0, 30, 7.5, 0])
+
+
+def test_a_missing_ambient_is_interpolated_then_the_warmest_nearby_then_the_default():
+    record = readings(
+        [0, 60, 120, DAY, 3 * DAY, 4 * DAY],
+        load_factor=[1, 1, 1, 1, 1, np.nan],
+        ambient_c=[14, np.nan, 10, np.nan, np.nan, np.nan],
+    )
+    np.testing.assert_allclose(fill_ambient(record, 30).ambient_c, [14, 12, 10, 14, 30, np.nan])
 
 
 def test_one_empty_load_changes_next_to_nothing():

@@ -1,6 +1,7 @@
 """Assesses every item of substation equipment."""
 
 from collections import defaultdict
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ import pyarrow.compute as pc
 from flows.assess.equipment.cooling import UnknownName, thermal_model
 from flows.assess.equipment.item import Item, Row
 from flows.assess.equipment.loads import Loaded, Month, monthly_ageing
-from flows.assess.equipment.verdict import Verdict, judge, place_of
+from flows.assess.equipment.verdict import Verdict, evidence_of, judge, place_of
 from flows.assess.findings import Assessment, Finding, Text
 from flows.assess.previous import previous_rows
 from flows.console import count
@@ -40,6 +41,7 @@ def assess(records: Records, runner: Runner) -> Assessment:
     loads, settings = _sum_loads(records, runner, register), records.settings
     before = previous_rows(records, EQUIPMENT_LIFE)
     lives, parameters, ageing, findings, cleared = [], [], [], [], defaultdict(list)
+    evidence: dict[str, dict[str, date]] = defaultdict(dict)
     for name, entry in register.items():
         condition, events, regimes = (feed[name] for feed in feeds)
         months = loads.months.get(name, [])
@@ -51,12 +53,14 @@ def assess(records: Records, runner: Runner) -> Assessment:
         findings += verdict.findings
         for kind in verdict.cleared:
             cleared[kind].append(name)
+        for record, day in evidence_of(item).items():
+            evidence[record][name] = day
     tables = {
         EQUIPMENT_LIFE.name: lives,
         EQUIPMENT_PARAMETERS.name: parameters,
         EQUIPMENT_AGEING.name: ageing,
     }
-    return Assessment(tables, findings, dict(cleared))
+    return Assessment(tables, findings, dict(cleared), evidence=dict(evidence))
 
 
 def _judge_apart(item: Item, before: Row | None, margin: float, loads: Loads) -> Verdict:

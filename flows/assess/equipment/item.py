@@ -10,6 +10,8 @@ from schemas.settings.equipment import EquipmentSettings
 
 Row = dict[str, Any]
 YEAR = timedelta(days=365.25)
+# Names for `Assessment.evidence`. Each condition parameter has its own.
+LOADS, REGIMES = "equipment loads", "equipment regimes"
 
 
 @dataclass
@@ -38,6 +40,10 @@ class Item:
     def normative_years(self) -> float:
         return self.register["normative_life_years"]
 
+    @property
+    def last_load_on(self) -> date:
+        return self.months[-1].last_at.date() if self.months else date.min
+
     def status_for(self, life_years: float) -> str:
         if life_years <= 0:
             return "critical"
@@ -57,6 +63,8 @@ class Estimate(NamedTuple):
     act: Text
     # False if it rests almost wholly on age: it can then raise an alert, but not show that all is well.
     is_measured: bool = True
+    # The record that it rests on, and its day. See `Finding.grounds`.
+    grounds: tuple[tuple[str, date], ...] = ()
 
 
 @dataclass
@@ -68,6 +76,8 @@ class Outcome:
     notes: list[str] = field(default_factory=list)
     # Rows for the method's own table.
     details: list[Row] = field(default_factory=list)
+    # Grounds for an alert and a status, which take no part in the residual life.
+    alarms: list[Estimate] = field(default_factory=list)
 
 
 def life_left(years: float) -> Text:

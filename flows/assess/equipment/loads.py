@@ -16,7 +16,7 @@ from flows.lake import derived
 from flows.lake.disk import fingerprint, read_json, write_json
 from flows.lake.records import Records
 from flows.sql import connect, read_parquet
-from reliability.ageing import Ageing, Readings, loss_of_life
+from reliability.ageing import Ageing, Readings, fill_ambient, lacks_ambient, loss_of_life
 
 AREA = "ageing"
 BATCH_ROWS = 1_000_000
@@ -28,8 +28,12 @@ MEASURES = Readings._fields[1:]
 
 class Month(NamedTuple):
     n_readings: int
+    # Those whose ambient was filled in.
+    n_filled: int
     recorded_min: float
     aged_min: float
+    # The part of that which the hottest reading used.
+    peak_aged_min: float
     peak_c: float
     peak_at: datetime
     last_at: datetime
@@ -58,6 +62,7 @@ class Batch(NamedTuple):
     span: tuple[datetime, datetime]
     bridge_min: float
     longest_step_min: float
+    ambient_c: float
 
 
 def monthly_ageing(
@@ -77,7 +82,7 @@ def monthly_ageing(
         wanted += item_years
         limits_min = settings.bridge_h * 60, settings.longest_step_h * 60
         batches += [
-            Batch(group, year, (start, end), *limits_min)
+            Batch(group, year, (start, end), *limits_min, settings.ambient_c)
             for group in _in_batches([item for item in item_years if not item.cache.exists()])
         ]
     if batches:
@@ -85,9 +90,9 @@ def monthly_ageing(
     derived.keep(records.night, AREA, [item.cache for item in wanted])
     months = defaultdict(list)
     for item in wanted:
-        for n_readings, recorded_min, aged_min, peak_c, peak_at, last_at in read_json(item.cache):
-            times = datetime.fromisoformat(peak_at), datetime.fromisoformat(last_at)
-            months[item.equipment_id].append(Month(n_readings, recorded_min, aged_min, peak_c, *times))
+        for *figures, peak_at, last_at in read_json(item.cache):
+            times = map(datetime.fromisoformat, (peak_at, last_at))
+            months[item.equipment_id].append(Month._make((*figures, *times)))
     return {equipment_id: found for equipment_id, found in months.items() if found}
 
 
@@ -100,12 +105,13 @@ def _item_years(
     rows_by_part: dict[str, dict[int, int]] = defaultdict(dict)
     for (equipment_id, part), n_rows in coverage.groupby(["equipment_id", "part"])["n_rows"].sum().items():
         rows_by_part[equipment_id][part] = n_rows
+    options = settings.bridge_h, settings.longest_step_h, settings.ambient_c
     names = [part.path.name for part in parts]
     for equipment_id, rows in rows_by_part.items():
         # The counts stand for the as-of day, so that a later day with no new rows has the same key.
         sources = [(names[part], n_rows) for part, n_rows in rows.items()]
         item = items[equipment_id]
-        key = fingerprint(code, equipment_id, year, item, sources, settings.bridge_h, settings.longest_step_h)
+        key = fingerprint(code, equipment_id, year, item, sources, options)
         paths = [parts[part].path for part in rows]
         yield ItemYear(equipment_id, item, paths, sum(rows.values()), folder / f"{key}.json")
 
@@ -135,10 +141,9 @@ def _sum_batch(batch: Batch) -> None:
         kept = np.append(at[1:] != at[:-1], True) & (at >= np.datetime64(commissioned_on))
         own, at = own[kept], at[kept]
         readings = Readings((at - new_year) / MINUTE, *(rows[name][own] for name in MEASURES))
-        ageing = loss_of_life(
-            readings, model.constants, model.paper, batch.bridge_min, batch.longest_step_min
-        )
-        write_json(item_year.cache, list(_by_month(at, ageing, new_year)))
+        filled = fill_ambient(readings, batch.ambient_c)
+        ageing = loss_of_life(filled, model.constants, model.paper, batch.bridge_min, batch.longest_step_min)
+        write_json(item_year.cache, list(_by_month(at, ageing, lacks_ambient(readings), new_year)))
 
 
 def _read(batch: Batch) -> dict[str, np.ndarray]:
@@ -155,11 +160,21 @@ def _read(batch: Batch) -> dict[str, np.ndarray]:
     return {name: rows[name].to_numpy() for name in rows.column_names}
 
 
-def _by_month(at: np.ndarray, ageing: Ageing, new_year: np.datetime64) -> Iterator[Month]:
+def _by_month(
+    at: np.ndarray, ageing: Ageing, is_filled: np.ndarray, new_year: np.datetime64
+) -> Iterator[Month]:
     bounds = np.searchsorted(at, (new_year.astype("datetime64[M]") + np.arange(13)).astype(at.dtype))
     for low, high in pairwise(bounds):
         hot_c, recorded_min, aged_min = (values[low:high] for values in ageing)
         if n_readings := int(np.isfinite(hot_c).sum()):
             peak = np.nanargmax(hot_c)
-            sums = float(recorded_min.sum()), float(aged_min.sum())
-            yield Month(n_readings, *sums, float(hot_c[peak]), at[low + peak].item(), at[high - 1].item())
+            yield Month(
+                n_readings=n_readings,
+                n_filled=int(is_filled[low:high].sum()),
+                recorded_min=float(recorded_min.sum()),
+                aged_min=float(aged_min.sum()),
+                peak_aged_min=float(aged_min[peak]),
+                peak_c=float(hot_c[peak]),
+                peak_at=at[low + peak].item(),
+                last_at=at[high - 1].item(),
+            )

@@ -1,8 +1,10 @@
 """Life by diagnostic measurements: each parameter's coefficient, trend and date at its limit."""
 
 from collections import defaultdict
-from datetime import datetime
+from dataclasses import replace
+from datetime import datetime, time
 from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +27,11 @@ CONFIRM = Text(
 )
 
 
+class Repair(NamedTuple):
+    at: datetime
+    n_readings_before: int
+
+
 def by_condition(item: Item) -> Outcome:
     outcome = Outcome()
     series: dict[str, dict[datetime, Row]] = defaultdict(dict)
@@ -34,15 +41,25 @@ def by_condition(item: Item) -> Outcome:
     if n_early := sum(reading["measured_at"] < item.commissioned_at for reading in item.condition):
         outcome.notes.append(f"leaves out {count(n_early, 'measurement')} from before commissioning")
     for by_time in series.values():
-        row, notes = _describe(item, [by_time[at] for at in sorted(by_time)])
+        readings = [by_time[at] for at in sorted(by_time)]
+        repairs = _repairs(item, readings)
+        row, notes = _describe(item, readings, repairs)
         estimate = _estimate(item, row, notes)
+        alarms = [] if row["n_readings"] else _unconfirmed(item, readings, repairs)
         verdict = {"residual_life_years": estimate.years, "governing_method": estimate.method}
-        status = item.status_for(estimate.years)
+        status = item.status_for(min(each.years for each in (estimate, *alarms)))
+        if status != item.status_for(estimate.years):
+            outcome.notes.append(f"{alarms[0].found.en}, so its status stands")
+        outcome.alarms += alarms
         outcome.details.append(row | verdict | {"status": status, "note": "; ".join(notes) or None})
         outcome.estimates.append(estimate)
     if outcome.details:
         _summarise(outcome)
     return outcome
+
+
+def evidence_name(parameter: str) -> str:
+    return f"condition: {_plain(parameter)}"
 
 
 def _summarise(outcome: Outcome) -> None:
@@ -61,14 +78,14 @@ def _summarise(outcome: Outcome) -> None:
         outcome.notes.append(f"{governing['parameter']}: {governing['note']}")
 
 
-def _describe(item: Item, readings: list[Row]) -> tuple[Row, list[str]]:
+def _describe(item: Item, readings: list[Row], repairs: list[Repair]) -> tuple[Row, list[str]]:
     """The newest reading's initial and limit values hold for all, so a revised limit is not a trend."""
     last = readings[-1]
     times = [reading["measured_at"] for reading in readings]
     k = condition_coefficient(
         [reading["value"] for reading in readings], last["initial_value"], last["limit_value"]
     )
-    first, restarted_at, notes = _restart(item, readings, k)
+    first, restarted_at, notes = _restart(readings, repairs, k)
     row = {
         name: last[name]
         for name in ("equipment_id", "parameter", "measured_at", "value", "initial_value", "limit_value")
@@ -86,6 +103,7 @@ def _describe(item: Item, readings: list[Row]) -> tuple[Row, list[str]]:
     if decline:
         row["change_per_year"] = decline.k_per_year * (last["initial_value"] - last["limit_value"])
     if k[-1] <= 0:
+        row["trend_is_clear"] = bool(decline and decline.is_clear)
         row["limit_on"] = times[np.flatnonzero(np.append(1, k) > 0)[-1]].date()
     elif decline and decline.years_to_limit < HORIZON_YEARS:
         row["limit_on"] = (times[-1] + decline.years_to_limit * YEAR).date()
@@ -99,18 +117,52 @@ def _describe(item: Item, readings: list[Row]) -> tuple[Row, list[str]]:
     return row, notes
 
 
-def _restart(item: Item, readings: list[Row], k: np.ndarray) -> tuple[int, datetime | None, list[str]]:
-    """The first reading of the current trend, when that trend began, and why."""
+def _repairs(item: Item, readings: list[Row]) -> list[Repair]:
+    """The logged repairs that bear on this parameter, in order."""
     names = {"", _plain(readings[-1]["parameter"]), *(_plain(reading["component"]) for reading in readings)}
-    repairs = [
+    times = sorted(
         max(event["occurred_at"], event["restored_at"] or event["occurred_at"])
         for event in item.events
         if event["event"] in ("repair", "replacement") and _plain(event["component"]) in names
-    ]
-    repaired_at = max(
-        (at for at in repairs if item.commissioned_at <= at and at.date() <= item.as_of), default=None
     )
-    logged = sum(reading["measured_at"] < repaired_at for reading in readings) if repaired_at else 0
+    return [
+        Repair(at, _count_before(readings, at))
+        for at in times
+        if item.commissioned_at <= at and at.date() <= item.as_of
+    ]
+
+
+def _count_before(readings: list[Row], at: datetime) -> int:
+    """A bare date gives no order within its day: a worse reading on that day is what led to the repair."""
+    n_before = sum(reading["measured_at"] < at for reading in readings)
+    if 0 < n_before < len(readings) and at == datetime.combine(readings[n_before]["measured_at"], time.min):
+        earlier, same_day = readings[n_before - 1 : n_before + 1]
+        towards_limit = same_day["limit_value"] - same_day["initial_value"]
+        return n_before + ((same_day["value"] - earlier["value"]) * towards_limit > 0)
+    return n_before
+
+
+def _unconfirmed(item: Item, readings: list[Row], repairs: list[Repair]) -> list[Estimate]:
+    """The trend as it stood on the day of a repair that no reading has followed."""
+    earlier = [repair for repair in repairs if repair.n_readings_before < len(readings)]
+    day = repairs[len(earlier)].at.date()
+    row, notes = _describe(item, readings, earlier)
+    then = _estimate(replace(item, as_of=day), row, notes)
+    if then.method != "extrapolation":
+        return []
+    reading = _reading(row)
+    found = Text(
+        f"{reading.en} and worsening, and has not been measured since the repair of {day}",
+        f"{reading.uk}, показник погіршувався, а після ремонту {day} вимірювань не було",
+    )
+    return [then._replace(found=found, plan=CONFIRM, act=CONFIRM)]
+
+
+def _restart(
+    readings: list[Row], repairs: list[Repair], k: np.ndarray
+) -> tuple[int, datetime | None, list[str]]:
+    """The first reading of the current trend, when that trend began, and why."""
+    repaired_at, logged = repairs[-1] if repairs else (None, 0)
     seen = last_recovery(k)
     if seen > logged:
         at = readings[seen]["measured_at"]
@@ -142,15 +194,21 @@ def _estimate(item: Item, row: Row, notes: list[str]) -> Estimate:
             "Measure again now, and repair if confirmed",
             "Негайно повторіть вимірювання, за потреби відремонтуйте",
         )
-    return Estimate(method, years, _found(row, method, years, item.settings.k_min), plan, act)
+    grounds = ((evidence_name(row["parameter"]), row["measured_at"].date()),)
+    found = _found(row, method, years, item.settings.k_min)
+    return Estimate(method, years, found, plan, act, grounds=grounds)
 
 
-def _found(row: Row, method: str, years: float, k_min: float) -> Text:
+def _reading(row: Row) -> Text:
     name, value, limit, day = row["parameter"], row["value"], row["limit_value"], row["measured_at"].date()
-    reading = Text(
+    return Text(
         f"{name} was {value:g} on {day} against a limit of {limit:g}",
         f"{name}: {value:g} станом на {day} за граничного значення {limit:g}",
     )
+
+
+def _found(row: Row, method: str, years: float, k_min: float) -> Text:
+    reading = _reading(row)
     if method == "extrapolation":
         return Text(
             f"{reading.en}, and its trend reaches the limit on {row['limit_on']}",

@@ -1,11 +1,13 @@
 """Weighs the methods against each other: an item's row, and grounds for its two kinds of alert."""
 
 import math
+from datetime import date, timedelta
 from typing import NamedTuple
 
-from flows.assess.equipment.item import YEAR, Estimate, Item, Row, shortest
-from flows.assess.equipment.parameters import by_condition
-from flows.assess.equipment.service import by_age, by_heat, by_regimes
+from flows.assess.equipment.heat import by_heat
+from flows.assess.equipment.item import LOADS, REGIMES, YEAR, Estimate, Item, Row, shortest
+from flows.assess.equipment.parameters import by_condition, evidence_name
+from flows.assess.equipment.service import by_age, by_regimes
 from flows.assess.findings import Finding, Text
 
 CONDITION, LIFE = "equipment_condition", "equipment_life"
@@ -24,18 +26,20 @@ def judge(item: Item, before: Row | None, margin: float, load_notes: list[str]) 
     """`before` is the item's row as last published."""
     age, condition, regimes, heat = by_age(item), by_condition(item), by_regimes(item), by_heat(item)
     row = age.columns | condition.columns | regimes.columns | heat.columns
-    overheating, served = _overheating(item, row), regimes.estimates + heat.estimates
+    served = regimes.estimates + heat.estimates
     recorded = condition.estimates + served
     clear_years = item.settings.watch_years * (1 + margin)
     if not recorded and row["age_life_years"] < clear_years:
         served = age.estimates
-    candidates = {CONDITION: condition.estimates + overheating, LIFE: served}
-    grounds = {kind: estimate for kind, found in candidates.items() if (estimate := shortest(found))}
+    candidates = {CONDITION: condition.estimates + condition.alarms + heat.alarms, LIFE: served}
+    worst = {kind: estimate for kind, found in candidates.items() if (estimate := shortest(found))}
     findings = [
-        _finding(item, kind, ground) for kind, ground in grounds.items() if ground.years < clear_years
+        _finding(item, kind, estimate, [each for each in candidates[kind] if each.years < clear_years])
+        for kind, estimate in worst.items()
+        if estimate.years < clear_years
     ]
-    status = item.status_for(min((ground.years for ground in grounds.values()), default=math.inf))
-    notes = [estimate.found.en for estimate in overheating]
+    status = item.status_for(min((estimate.years for estimate in worst.values()), default=math.inf))
+    notes = [estimate.found.en for estimate in heat.alarms]
     if not any(estimate.is_measured for estimate in recorded):
         notes.append(
             f"{'little but' if recorded else 'only'} its age is known: add condition, regimes or loads"
@@ -46,7 +50,7 @@ def judge(item: Item, before: Row | None, margin: float, load_notes: list[str]) 
         row |= {"residual_life_years": governing.years, "governing_method": governing.method}
     notes += condition.notes + regimes.notes + heat.notes + load_notes + _register_notes(item)
     row |= {"status": status, "note": "; ".join(notes) or None}
-    cleared = _resolvable(item, row, before, set(grounds)) - {finding.kind for finding in findings}
+    cleared = _resolvable(item, row, before, set(worst)) - {finding.kind for finding in findings}
     return Verdict(row, condition.details, heat.details, findings, sorted(cleared))
 
 
@@ -55,24 +59,17 @@ def place_of(register: Row) -> Text:
     return Text(name, name)
 
 
-def _overheating(item: Item, row: Row) -> list[Estimate]:
-    """A limit passed, which outranks any forecast; it takes no part in the residual life."""
-    hot_c, limit_c = row.get("recent_hot_spot_c"), item.settings.hot_spot_limit_c
-    if hot_c is None or hot_c <= limit_c:
-        return []
-    at = f"{row['recent_hot_spot_at']:%Y-%m-%d %H:%M}"
-    found = Text(
-        f"the hot spot reached {hot_c:.1f} °C at {at} against a limit of {limit_c:g} °C",
-        f"температура найбільш нагрітої точки сягнула {hot_c:.1f} °C ({at}) за граничної {limit_c:g} °C",
-    )
-    action = Text(
-        "Check the load and the cooling, and test the oil for dissolved gas",
-        "Перевірте навантаження й охолодження, виконайте аналіз розчинених в оливі газів",
-    )
-    return [Estimate("thermal", 0, found, action, action)]
+def evidence_of(item: Item) -> dict[str, date]:
+    """The latest day of each record. Commissioning supersedes all that came before it."""
+    days = {LOADS: item.last_load_on, REGIMES: item.as_of if item.regimes else date.min}
+    for reading in item.condition:
+        name = evidence_name(reading["parameter"])
+        days[name] = max(days.get(name, date.min), reading["measured_at"].date())
+    eve = item.register["commissioned_on"] - timedelta(days=1)
+    return {name: max(day, eve) for name, day in days.items()}
 
 
-def _finding(item: Item, kind: str, estimate: Estimate) -> Finding:
+def _finding(item: Item, kind: str, estimate: Estimate, troubled: list[Estimate]) -> Finding:
     status = item.status_for(estimate.years)
     return Finding(
         asset_id=item.register["equipment_id"],
@@ -84,6 +81,7 @@ def _finding(item: Item, kind: str, estimate: Estimate) -> Finding:
         action=estimate.act if status == "critical" else estimate.plan,
         due_on=item.as_of + estimate.years * YEAR,
         holds_only=status == "ok",
+        grounds=tuple(sorted({ground for each in troubled for ground in each.grounds})),
     )
 
 

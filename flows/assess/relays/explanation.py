@@ -72,7 +72,10 @@ def _explain_stock(pool: dict[str, Any], shown: dict[str, str], settings: RelayS
     if pool["stock_needed"] is not None:
         plain = "" if pool["rate_basis"] == "mtbf" else f" (plain Poisson: {shown['stock_poisson']})"
         order = f"order {pool['to_order']}" if pool["to_order"] else "there is nothing to order"
-        say(f"  The target of {shown['target']} needs {pool['stock_needed']}{plain}: {order}.")
+        floor = ""
+        if pool["rate_basis"] != "mtbf" and pool["stock_needed"] == settings.least_learned_stock:
+            floor = f", with relays.least_learned_stock at {settings.least_learned_stock},"
+        say(f"  The target of {shown['target']}{floor} needs {pool['stock_needed']}{plain}: {order}.")
 
 
 def _list_events(database: DuckDBPyConnection, pool_id: str, settings: RelaySettings) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from reliability.demand import WINDOW_TOLERANCE, Log
+from reliability.log_gaps import close_outage, live_span_h
 
 HOUR = pd.Timedelta(hours=1)
 MINUTE_H, DAY_H, MONTH_H = 1 / 60, 24.0, 730.5
@@ -20,7 +21,8 @@ DEMAND_EVENTS = ("failure", "replacement")
 
 class PoolLogs(NamedTuple):
     log: Log
-    # A row per pool: `logged_from`, and the entries left out as `n_earlier` and `n_repairs`.
+    # A row per pool: `logged_from`, `last_entry_at`, the silences left out as `has_stopped` and `outage_h`,
+    # and the entries left out as `n_earlier` and `n_repairs`.
     facts: pd.DataFrame
 
 
@@ -35,12 +37,25 @@ def read_logs(pools: pd.DataFrame, events: pd.DataFrame, end: datetime, pairing_
     facts = pd.DataFrame(
         {
             "logged_from": logged_from.where(logged_from < end),
+            "last_entry_at": entries.groupby("pool")["occurred_at"].max().reindex(pools.index),
             "n_earlier": np.bincount(entries["pool"][earlier], minlength=len(pools)),
             "n_repairs": np.bincount(events["pool"][events["event"] == "repair"], minlength=len(pools)),
         }
     )
     demands = _count_once(entries, pairing_days)[~earlier]
-    return PoolLogs(_as_log(demands[demands["quantity"] > 0], pools, facts["logged_from"], end), facts)
+    log = _as_log(demands[demands["quantity"] > 0], pools, facts["logged_from"], end)
+    return _without_silences(log, pools, facts)
+
+
+def _without_silences(log: Log, pools: pd.DataFrame, facts: pd.DataFrame) -> PoolLogs:
+    """Time in which nobody seems to have kept the log is no exposure, but the rest is never a short log."""
+    least_steps = np.ceil(pools["lead_time_h"].clip(lower=SHORT_LOG_H).to_numpy() / log.resolution_h)
+    least_h = least_steps * log.resolution_h
+    live = log._replace(span_h=np.minimum(np.maximum(live_span_h(log), least_h), log.span_h))
+    kept = close_outage(live, np.where(pools["observed_since"].isna(), live.span_h - least_h, 0))
+    return PoolLogs(
+        kept, facts.assign(has_stopped=live.span_h < log.span_h, outage_h=live.span_h - kept.span_h)
+    )
 
 
 def _log_start(pools: pd.DataFrame, entries: pd.DataFrame, end: datetime) -> pd.Series:

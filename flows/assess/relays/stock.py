@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from flows.assess.relays.log import SHORT_LOG_H, read_logs
-from reliability.demand import learn_demand
+from reliability.demand import Log, learn_demand
+from reliability.log_gaps import is_too_thin
 from reliability.spares import expected_demand, least_stock, stock_needed
 from schemas.settings.relays import RelaySettings
 
@@ -25,22 +26,52 @@ def plan_stock(
         exposure_relay_h=np.where(has_log, log.span_h * pools["in_service"], np.nan),
         log_is_short=has_log & (log.span_h < np.maximum(pools["lead_time_h"], SHORT_LOG_H)),
     )
-    scale = 1 if settings.log_counts_needless_swaps else settings.needless_swap_factor
+    pools = _with_priors(pools, log, settings)
+    figures = _figures(pools, log, settings)
+    if pools["log_is_thin"].any():
+        # A thin log may raise the stock, as one large batch does, but never lower it.
+        unlogged = _figures(pools, log.without(pools["log_is_thin"].to_numpy()), settings)
+        pools["log_is_thin"] &= ~(figures["stock_needed"] > unlogged["stock_needed"])
+        figures = figures.mask(pools["log_is_thin"], unlogged, axis="index")
+    return _settle_special_cases(pools.join(figures))
+
+
+def _log_scale(settings: RelaySettings) -> float:
+    """Units of demand for each one logged."""
+    return 1 if settings.log_counts_needless_swaps else settings.needless_swap_factor
+
+
+def _with_priors(pools: pd.DataFrame, log: Log, settings: RelaySettings) -> pd.DataFrame:
+    """Adds each pool's prior rate, and whether a log that is not declared complete is too thin beside it."""
+    scale, undeclared = _log_scale(settings), pools["observed_since"].isna()
+
+    def is_thin(per_relay_h: pd.Series) -> pd.Series:
+        return undeclared & is_too_thin(log, (per_relay_h * pools["in_service"] / scale).to_numpy(float))
+
     stated_per_h = pd.Series(expected_demand(1, 1, pools["mtbf_h"].to_numpy(), settings.needless_swap_factor))
-    prior_per_h = stated_per_h.fillna(_family_rate(pools, stated_per_h, scale)) * pools["in_service"]
-    basis = _rate_basis(has_log, stated_per_h.notna(), prior_per_h.notna())
+    per_relay_h = stated_per_h.fillna(_family_rate(pools, stated_per_h, is_thin(stated_per_h), scale))
+    prior_per_h = per_relay_h * pools["in_service"]
+    return pools.assign(
+        prior_per_h=prior_per_h,
+        prior_demand=prior_per_h * log.span_h / scale,
+        log_is_thin=is_thin(per_relay_h),
+    )
+
+
+def _figures(pools: pd.DataFrame, log: Log, settings: RelaySettings) -> pd.DataFrame:
+    has_log, prior_per_h = log.span_h > 0, pools["prior_per_h"]
+    basis = _rate_basis(has_log, pools["mtbf_h"].notna(), prior_per_h.notna())
     demand = learn_demand(
         log,
         pools["lead_time_h"].to_numpy(),
         prior_per_h.where(prior_per_h > 0).to_numpy(),
         np.where(basis == "mtbf", np.inf, settings.prior_failures),
-        scale,
+        _log_scale(settings),
     )
     chance = partial(demand.p_no_shortage, p_fitted_in_time=settings.p_fitted_in_time)
     needed = least_stock(chance, settings.target, len(pools))
-    pools = pools.assign(
+    return pools[[]].assign(
         rate_basis=basis,
-        prior_demand=prior_per_h * log.span_h / scale,
         rising=demand.rising,
         burstiness=np.where(has_log, demand.burstiness, np.nan),
         expected_demand=demand.mean,
@@ -50,7 +81,6 @@ def plan_stock(
         p_no_shortage=chance(pools["in_stock"].to_numpy(float)),
         target=settings.target,
     )
-    return _settle_special_cases(pools)
 
 
 def _settle_special_cases(pools: pd.DataFrame) -> pd.DataFrame:
@@ -64,9 +94,9 @@ def _settle_special_cases(pools: pd.DataFrame) -> pd.DataFrame:
     return pools.assign(to_order=(pools["stock_needed"] - pools["in_stock"]).clip(lower=0))
 
 
-def _family_rate(pools: pd.DataFrame, stated_per_h: pd.Series, scale: float) -> pd.Series:
+def _family_rate(pools: pd.DataFrame, stated_per_h: pd.Series, is_thin: pd.Series, scale: float) -> pd.Series:
     """Demand per relay and hour in the family's other pools: as logged, or failing that as stated."""
-    logs = pools[["logged_demand", "exposure_relay_h"]].where(pools["in_service"] > 0).fillna(0)
+    logs = pools[["logged_demand", "exposure_relay_h"]].where((pools["in_service"] > 0) & ~is_thin).fillna(0)
     others = logs.groupby(pools["family"], dropna=False).transform("sum") - logs
     logged_per_h = scale * others["logged_demand"] / others["exposure_relay_h"]
     stated = stated_per_h.groupby(pools["family"], dropna=False).transform("mean")

@@ -17,7 +17,6 @@ from schemas import expectations as expected
 from schemas.declare import Column, Feed
 from schemas.expectations import FileExpectation
 from schemas.feeds import FEEDS
-from schemas.rules import needs_rule, reading_need
 from schemas.settings.reading import Source
 from schemas.units import UNITS, conversion
 
@@ -145,10 +144,6 @@ def _bad_rows(feed: Feed, source: Source, receipt: Receipt, summary: Summary) ->
     limit = source.max_bad_share
     if limit is None:
         limit = max(expected.DEFAULT_BAD_SHARE, min(expected.FORGIVEN_ROWS / n_all, 0.5))
-        # Half a reading, such as an ambient temperature with no load, is a gap in an otherwise sound record.
-        need = reading_need(feed)
-        if need and receipt.n_rows and (gaps := summary.breaches.get(needs_rule(need).name)):
-            n_bad -= gaps.n_rows
     if feed.is_register and not receipt.n_rows:
         limit = 0
     failure = ""
