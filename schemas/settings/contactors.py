@@ -33,7 +33,9 @@ class ContactorSettings(Group):
     act_within_days: int = Field(
         default=30, ge=0, le=3650, description="Time allowed for an adjustment or a retest"
     )
-    old_test_days: int = Field(default=730, ge=1, description="A test older than this is noted as old")
+    old_test_days: int = Field(
+        default=1826, ge=1, description="A unit that passed a test older than this is no_data, not ok"
+    )
     least_sound_share: float = Field(
         default=0.95, gt=0, le=1, description="A type is a warning if model or bench gives less than this"
     )

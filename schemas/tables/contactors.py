@@ -2,7 +2,9 @@
 
 from schemas.declare import NOTE, STATUS, TEAM, Column, Table
 
-CONTACTOR_TYPE = Column("contactor_type", "text", "Contactor type", required=True)
+CONTACTOR_TYPE = Column(
+    "contactor_type", "text", "Contactor type, in its commonest letter case", required=True
+)
 REQUIRED_MARGIN = Column("required_margin", "float", "Least margin that the settings allow")
 REQUIRED_VOLTAGE = Column("required_voltage_v", "float", "Voltage at which a unit must pick up", "V")
 

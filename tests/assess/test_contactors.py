@@ -19,7 +19,7 @@ A3,A,2026-02-01,5,25,60
 007,single,2025-12-01,58.14,20.4,
 same1,same,2025-12-01,60.1,20.1,30
 same2,same,2025-12-01,60.1,20.1,30
-same3,same,2025-12-01,60.1,20.1,30
+same3,SAME,2025-12-01,60.1,20.1,30
 weak,B,2025-12-20,56.999,20,30
 stuck,B,2025-12-01,0,20,
 slow,B,2025-12-01,70,20,35.5
@@ -31,17 +31,32 @@ pull alone,B,2025-06-01,70,20,30
 pull alone,B,2025-12-01,15,,
 voltage only,B,2025-12-01,,,30
 blank,B,2025-12-01,,,
-old,B,2020-01-01,70,20,30
+old,aged,2020-01-01,70,20,30
+older,aged,2010-01-01,72,21,30
+three years,B,2022-12-01,70,20,30
 replaced,C,2025-06-01,15,20,45
 half retested,C,2025-06-01,40,20,45
 half retested,C,2025-12-02,,,30
-badly repaired,C,2025-12-01,50,20,30
+badly repaired,C,2025-12-01 16:00,50,20,30
 failed,C,2025-06-01,70,20,30
 failed then passed,C,2025-12-02,70,20,30
+same day repair,D,2025-12-01,50,20,30
+same day pass,D,2025-12-01,70,20,30
+same day failure,D,2025-12-01,70,20,30
+untimed failure,D,2025-12-01 09:00,70,20,30
+same day restored,D,2025-12-01,70,20,30
+passed that evening,D,2025-12-01 18:00,70,20,30
 =1+1,КМ-110,2025-12-01,50,20,70
 """
 LOG = """\
 asset_id,occurred_at,event
+same day repair,2025-12-01 15:00,repair
+same day pass,2025-12-01,repair
+same day failure,2025-12-01 15:00,failure
+untimed failure,2025-12-01,failure
+same day restored,2025-12-01 15:00,failure
+same day restored,2025-12-01,repair
+passed that evening,2025-12-01 15:00,failure
 replaced,2025-12-01,replacement
 half retested,2025-12-01,repair
 badly repaired,2025-12-01 14:00,repair
@@ -119,7 +134,14 @@ def test_a_type_with_no_spread_has_no_reliability(depot, name, cause):
         ("pull alone", "critical", 0.75, "counter force is from the earlier test"),
         ("voltage only", "no_data", None, "there is no margin"),
         ("blank", "no_data", None, "there is no margin"),
-        ("old", "ok", 3.5, "more than 730 days ago"),
+        ("old", "no_data", 3.5, "more than 1826 days ago"),
+        ("three years", "ok", 3.5, ""),
+        ("same day repair", "warning", 2.5, "before or after the test"),
+        ("same day pass", "ok", 3.5, ""),
+        ("same day failure", "warning", 3.5, "failed on 2025-12-01"),
+        ("untimed failure", "warning", 3.5, "failed on 2025-12-01"),
+        ("same day restored", "watch", 3.5, "may have come first"),
+        ("passed that evening", "ok", 3.5, ""),
         ("replaced", "watch", None, "not tested since its repair or replacement on 2025-12-01"),
         ("half retested", "watch", None, "stale: pull force, counter force"),
         ("badly repaired", "critical", 2.5, "after repair"),
@@ -133,6 +155,12 @@ def test_each_units_verdict(depot, name, status, margin, words):
 
     assert (row["status"], row["margin"]) == (status, pytest.approx(margin))
     assert words in (row["note"] or "")
+
+
+def test_a_type_is_one_in_any_case_and_is_not_ok_on_old_tests(depot):
+    assert (of_type(depot, "same")["n_units"], unit(depot, "same3")["contactor_type"]) == (3, "same")
+    assert "same3" in depot.cli("explain", "Same").out
+    assert of_type(depot, "aged")["status"] == "no_data"
 
 
 def test_stale_tests_leave_the_types_figures(depot):
@@ -180,11 +208,23 @@ def test_an_alert_holds_until_a_clear_pass_or_a_repair(railway):
     ]
     railway.drop("contactors", HEADER + "".join(rows) + "silent,A,2025-10-01,,,40\nsilent,A,2025-12-01,,,\n")
     railway.drop("events", "asset_id,occurred_at,event\nrepaired,2025-11-30,repair\n")
+    passes = "".join(f"{name},A,2025-09-01,70,20,30\n" for name in ("volts", "force", "log", "retested"))
+    railway.drop(
+        "contactors", HEADER + passes + "retested,A,2025-12-01,,,30\nforce,A,2025-12-01,,20,30\n", "b.csv"
+    )
+    faults = "volts,A,2025-10-01,,,40\nretested,A,2025-10-01,,,40\nforce,A,2025-10-01,30,,\n"
+    withdrawn = (
+        railway.drop("contactors", HEADER + faults, "withdrawn.csv"),
+        railway.drop("events", "asset_id,occurred_at,event\nlog,2025-09-01,failure\n", "withdrawn.csv"),
+    )
 
     railway.run("2025-10-02")
-    assert set(alerts(railway)) == {"wobbles", "recovers", "repaired", "silent"}
+    held = {"wobbles", "silent", "volts", "force", "log"}
+    assert set(alerts(railway)) == {*held, "recovers", "repaired", "retested"}
+    assert [railway.cli("retract", path).status for path in withdrawn] == [0, 0]
     railway.run("2025-12-02")
-    assert set(alerts(railway)) == {"wobbles", "silent"}
+    assert set(alerts(railway)) == held
+    assert alerts(railway)["volts"]["no_data_since"] == date(2025, 12, 2)
     assert [unit(railway, name)["status"] for name in pulls_n] == ["watch", "ok", "ok", "ok"]
 
 

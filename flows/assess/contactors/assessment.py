@@ -18,23 +18,27 @@ def assess(records: Records, runner: Runner) -> Assessment:
     rows, findings, cleared = [], [], []
     by_type: dict[str, list[Unit]] = defaultdict(list)
     n_at_fault: Counter[str] = Counter()
+    evidence: dict[str, dict[str, date]] = defaultdict(dict)
     for unit in load_units(records):
         faults = verdict.faults(unit, settings)
         rows.append(_unit_row(unit, faults, settings, as_of))
         by_type[unit.contactor_type].append(unit)
         n_at_fault[unit.contactor_type] += bool(faults)
+        for source, day in unit.evidence.items():
+            evidence[verdict.evidence_name(source)][unit.contactor_id] = day
         if faults:
             findings.append(verdict.finding(unit, faults, settings, as_of))
         elif unit.margins or unit.voltages:
             cleared.append(unit.contactor_id)
-    type_rows = [type_row(units, n_at_fault[name], settings) for name, units in by_type.items()]
+    type_rows = [type_row(units, n_at_fault[name], settings, as_of) for name, units in by_type.items()]
     tables = {"contactor_margins": rows, "contactor_reliability": type_rows}
     checks = [*_unused_settings(settings, list(by_type)), *_disagreements(type_rows)]
-    return Assessment(tables, findings, {verdict.KIND: cleared}, checks)
+    return Assessment(tables, findings, {verdict.KIND: cleared}, checks, evidence=dict(evidence))
 
 
 def _unit_row(unit: Unit, faults: list[verdict.Fault], settings: ContactorSettings, as_of: date) -> Row:
     notes = [fault.found.en for fault in faults] + _caveats(unit, settings, as_of)
+    known = unit.margins and not unit.is_old(as_of, settings.old_test_days)
     return {
         "contactor_id": unit.contactor_id,
         "contactor_type": unit.contactor_type,
@@ -46,7 +50,7 @@ def _unit_row(unit: Unit, faults: list[verdict.Fault], settings: ContactorSettin
         "required_margin": unit.required.margin,
         "required_voltage_v": unit.required.voltage_v,
         "picks_up": unit.picks_up,
-        "status": faults[0].severity if faults else "ok" if unit.margins else "no_data",
+        "status": faults[0].severity if faults else "ok" if known else "no_data",
         "note": "; ".join(notes) or None,
     }
 
@@ -61,8 +65,10 @@ def _caveats(unit: Unit, settings: ContactorSettings, as_of: date) -> list[str]:
     for measure, reading in unit.latest.items():
         if reading.at.date() < unit.tests[-1]["measured_at"].date():
             notes.append(f"{MEASURES[measure]} is from the earlier test of {reading.at.date()}")
-    if any((as_of - reading.at.date()).days > settings.old_test_days for reading in unit.latest.values()):
-        notes.append(f"measured more than {settings.old_test_days} days ago")
+    if unit.is_old(as_of, settings.old_test_days):
+        notes.append(
+            f"measured more than {settings.old_test_days} days ago, too long to vouch for it: test it again"
+        )
     return notes
 
 

@@ -1,5 +1,7 @@
 """Each type's reliability by the force model and on the bench."""
 
+from datetime import date
+
 import numpy as np
 
 from flows.assess.contactors.units import COUNTER, PULL, Row, Unit
@@ -9,7 +11,7 @@ from reliability.exact_counts import binomial_interval
 from schemas.settings.contactors import ContactorSettings
 
 
-def type_row(units: list[Unit], n_at_fault: int, settings: ContactorSettings) -> Row:
+def type_row(units: list[Unit], n_at_fault: int, settings: ContactorSettings, as_of: date) -> Row:
     """The row of `contactor_reliability` for units of one type."""
     row = {
         "contactor_type": units[0].contactor_type,
@@ -21,7 +23,8 @@ def type_row(units: list[Unit], n_at_fault: int, settings: ContactorSettings) ->
     }
     if "p_sound" in row and "bench_pass_share" in row:
         row["model_bench_disagree"] = not row["bench_pass_low"] <= row["p_sound"] <= row["bench_pass_high"]
-    return row | {"status": _status(row, n_at_fault, settings), "note": _note(row, n_at_fault)}
+    n_old = sum(unit.is_old(as_of, settings.old_test_days) for unit in units)
+    return row | {"status": _status(row, n_at_fault, n_old, settings), "note": _note(row, n_at_fault, n_old)}
 
 
 def _force_model(units: list[Unit]) -> Row:
@@ -56,7 +59,7 @@ def _bench(units: list[Unit], confidence: float) -> Row:
     return row
 
 
-def _status(row: Row, n_at_fault: int, settings: ContactorSettings) -> str:
+def _status(row: Row, n_at_fault: int, n_old: int, settings: ContactorSettings) -> str:
     sound_share = min(row.get("p_sound", 1), row.get("bench_pass_share", 1))
     margin = row.get("margin", np.inf)
     if sound_share < 0.5 or margin <= 1:
@@ -65,16 +68,16 @@ def _status(row: Row, n_at_fault: int, settings: ContactorSettings) -> str:
         return "warning"
     if n_at_fault or row.get("model_bench_disagree"):
         return "watch"
-    return "ok" if "p_sound" in row else "no_data"
+    return "ok" if "p_sound" in row and n_old < row["n_with_forces"] else "no_data"
 
 
-def _note(row: Row, n_at_fault: int) -> str | None:
+def _note(row: Row, n_at_fault: int, n_old: int) -> str | None:
     notes = []
     if row.get("model_bench_disagree"):
+        side = "above" if row["p_sound"] > row["bench_pass_high"] else "below"
         notes.append(
-            f"model and bench disagree: the force model gives {row['p_sound']:.3f}, but "
-            f"{row['n_bench_passed']} of {row['n_bench_tested']} pick up at {row['required_voltage_v']:g} V "
-            f"({row['bench_pass_low']:.3f} to {row['bench_pass_high']:.3f})"
+            f"model and bench disagree: {row['n_bench_passed']} of {row['n_bench_tested']} pick up at "
+            f"{row['required_voltage_v']:g} V, and the force model lies {side} the interval for that share"
         )
     if "alpha" not in row:
         causes = {0: "no unit has both forces measured", 1: "only one unit has both forces measured"}
@@ -86,6 +89,8 @@ def _note(row: Row, n_at_fault: int) -> str | None:
             f"no unit picks up at {row['required_voltage_v']:g} V: if the coil is rated otherwise, "
             "set required_voltage_v under contactors.types"
         )
+    if n_old:
+        notes.append(f"{n_old} of {count(row['n_units'], 'unit')} with an old test")
     if n_at_fault:
         notes.append(f"{n_at_fault} of {count(row['n_units'], 'unit')} to attend to")
     return "; ".join(notes) or None

@@ -16,13 +16,13 @@ def explain(database: DuckDBPyConnection, workspace: Workspace, asset_id: str) -
     for unit in units:
         _explain_unit(database, unit)
     name = units[0]["contactor_type"] if units else asset_id
-    types = fetch_dicts(database, "FROM contactor_reliability WHERE contactor_type = ?", name)
+    types = fetch_dicts(database, "FROM contactor_reliability WHERE lower(contactor_type) = lower(?)", name)
     for row in types:
         if units:
             say()
         _explain_type(row)
         if not units:
-            _list_units(database, name)
+            _list_units(database, row["contactor_type"])
     return bool(units or types)
 
 
@@ -50,7 +50,7 @@ def _explain_unit(database: DuckDBPyConnection, unit: dict[str, Any]) -> None:
 
 
 def _explain_type(row: dict[str, Any]) -> None:
-    shown = {name: f"{value:.5g}" if isinstance(value, float) else cell(value) for name, value in row.items()}
+    shown = {name: cell(value) for name, value in row.items()}
     say(f"Type {row['contactor_type']}, {count(row['n_units'], 'unit')}: {row['status']}")
     if row["margin"] is not None:
         say(

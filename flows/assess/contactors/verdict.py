@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from flows.assess.contactors.units import Reading, Unit
+from flows.assess.contactors.units import COUNTER, LOG, PULL, VOLTAGE, Reading, Unit, is_before
 from flows.assess.findings import Finding, Text
 from schemas.declare import SEVERITIES
 from schemas.settings.contactors import ContactorSettings
@@ -19,14 +19,23 @@ class Fault(NamedTuple):
     found: Text
     # The requirement is met again, but too narrowly to resolve an alert.
     narrow_pass: bool = False
+    # The measures that show it, or the log.
+    rests_on: tuple[str, ...] = ()
 
 
 def faults(unit: Unit, settings: ContactorSettings) -> list[Fault]:
     """Worst first."""
-    found = (_margin_fault(unit, settings), _voltage_fault(unit, settings), _failure(unit), _untested(unit))
-    return sorted(
-        filter(None, found), key=lambda fault: (-SEVERITIES.index(fault.severity), fault.narrow_pass)
-    )
+    by_source = {
+        (PULL, COUNTER): _margin_fault(unit, settings),
+        (VOLTAGE,): _voltage_fault(unit, settings),
+        (LOG,): _failure(unit) or _untested(unit),
+    }
+    found = [fault._replace(rests_on=names) for names, fault in by_source.items() if fault]
+    return sorted(found, key=lambda fault: (-SEVERITIES.index(fault.severity), fault.narrow_pass))
+
+
+def evidence_name(source: str) -> str:
+    return f"contactor {source}"
 
 
 def finding(unit: Unit, found: list[Fault], settings: ContactorSettings, as_of: date) -> Finding:
@@ -42,6 +51,11 @@ def finding(unit: Unit, found: list[Fault], settings: ContactorSettings, as_of: 
         action=_action(unit, worst.severity),
         due_on=max(as_of, worst.since.date() + allowed),
         holds_only=worst.narrow_pass,
+        grounds=tuple(
+            (evidence_name(name), (fault.since if name == LOG else unit.latest[name].at).date())
+            for fault in found
+            for name in fault.rests_on
+        ),
     )
 
 
@@ -82,7 +96,12 @@ def _margin_fault(unit: Unit, settings: ContactorSettings) -> Fault | None:
     en, uk = f"{en} is below the required {required:g}", f"{uk} менший за потрібний {required:g}"
     # The source sets this margin for accepting a repair; in service it is a reserve, not a limit.
     if unit.repaired_at and (at.date() - unit.repaired_at.date()).days <= settings.after_repair_days:
-        return Fault("critical", at, Text(f"{en} after repair", f"{uk} після ремонту"))
+        if is_before(unit.repaired_at, at):
+            return Fault("critical", at, Text(f"{en} after repair", f"{uk} після ремонту"))
+        en, uk = (
+            f"{en}; it was repaired that day, before or after the test",
+            f"{uk}; того ж дня був ремонт, до чи після випробування",
+        )
     return Fault("warning", at, Text(en, uk))
 
 
@@ -112,17 +131,24 @@ def _failed_last(
 
 
 def _failure(unit: Unit) -> Fault | None:
-    if not unit.failed_at:
+    if not unit.failed_at or unit.mended or not unit.untested_since_failure:
         return None
     day = unit.failed_at.date()
     found = Text(
-        f"it failed on {day}, and no repair or test has followed",
-        f"відмова {day}, після якої не було ні ремонту, ні випробування",
+        f"it failed on {day}, and no repair or test is known to have followed",
+        f"відмова {day}, після якої не зафіксовано ні ремонту, ні випробування",
     )
     return Fault("warning", unit.failed_at, found)
 
 
 def _untested(unit: Unit) -> Fault | None:
+    if unit.failed_at and unit.latest and unit.untested_since_failure:
+        day = unit.failed_at.date()
+        found = Text(
+            f"it failed on {day} and was restored, but that day's test may have come first",
+            f"відмову {day} усунено, але випробування того дня могло їй передувати",
+        )
+        return Fault("watch", unit.failed_at, found)
     if not (unit.repaired_at and unit.stale):
         return None
     day, fully = unit.repaired_at.date(), Text("fully ", "повністю ") if unit.latest else Text("", "")
