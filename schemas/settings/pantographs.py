@@ -26,6 +26,9 @@ class PantographSettings(Group):
     )
     warning_days: int = Field(default=7, ge=0, le=3650, description="An element due this soon is a warning")
     watch_days: int = Field(default=30, ge=0, le=3650, description="An element due this soon is watched")
+    unrepaired_days: int = Field(
+        default=30, ge=0, le=3650, description="A failure with no logged repair is watched for this many days"
+    )
     significance: float = Field(
         default=0.05,
         gt=0,

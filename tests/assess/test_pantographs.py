@@ -18,7 +18,7 @@ alias,ТЛ-13У,2025-12-01,24,
 twice,paper,2010-01-01,24,
 twice,paper,2025-12-01,24,
 neglected,paper,2015-01-01,24,
-renewed,paper,2015-01-01,24,
+renewed,paper,1990-01-01,24,
 serviced,paper,2025-01-01,24,
 vague,paper,2025-01-01,24,
 soon,paper,2025-08-20,24,
@@ -32,6 +32,9 @@ restripped,own,2025-01-01,10,2025-03-02
 patched,own,2025-01-01,10,
 failing,steady,2025-01-01,24,
 overhauled,steady,2025-01-01,24,
+down,paper,2025-12-01,24,
+down again,paper,2025-12-01,24,
+mended,paper,2025-12-01,24,
 """
 FAILURES = [
     f"{name},2025-{month:02}-05,failure,," for name in ("failing", "overhauled") for month in range(4, 10)
@@ -55,6 +58,12 @@ restripped,2025-02-01,failure,strip,
 restripped,2025-09-23,replacement,strip,
 patched,2025-09-23,repair,strip,
 overhauled,2025-10-01,repair,pantograph,
+down,2025-12-20,failure,lift,
+down,2025-12-21,repair,controls,
+down again,2025-12-20 09:00,repair,lift,
+down again,2025-12-20 15:00,failure,,
+mended,2025-12-20 15:00,failure,lift,
+mended,2025-12-20,repair,,
 """ + "\n".join(FAILURES)
 OWN = """
 dynamics_factor = 1
@@ -204,6 +213,8 @@ def test_statuses_and_alerts_agree(depot):
         "very soon": "warning",
         "failing": "warning",
         "soon": "watch",
+        "down": "watch",
+        "down again": "watch",
     }
     rows = depot.query(
         "FROM pantograph_reliability WHERE status NOT IN ('ok', 'no_data') AND design <> 'own'"
@@ -216,6 +227,12 @@ def test_statuses_and_alerts_agree(depot):
         depot.column("FROM pantograph_reliability WHERE status IN ('ok', 'no_data')")
     )
     assert raised["soon"]["due_on"] == date(2025, 8, 20) + timedelta(days=155)
+
+
+def test_a_failure_with_no_repair_is_watched_while_it_is_recent(depot):
+    assert "(lift) failed on 2025-12-20" in alerts(depot)["down"]["message"]
+    assert [name for name, row in elements(depot, "down").items() if row["status"] != "ok"] == ["lift"]
+    assert "taken to be working" in unit(depot, "serviced")["note"]
 
 
 def test_an_old_pantograph_with_no_log_gets_one_alert_that_lists_the_work(depot):
@@ -280,18 +297,31 @@ def test_alerts_clear_with_a_service_or_a_mended_design_and_not_without_data(rai
     register = (
         "A,paper,2025-07-01,24,\nB,new,2025-12-01,24,\nC,paper,2025-07-01,{},\nD,paper,2025-08-22,{},\n"
     )
+    register += "".join(
+        f"{name},paper,2025-10-01,24,\n" for name in ("often", "once", "overhauled", "lapsed")
+    )
     railway.drop("pantographs", HEADER + register.format(24, 24))
+    failures = [f"{name},2025-11-0{day},failure\n" for name in ("often", "overhauled") for day in range(1, 9)]
+    header = "asset_id,occurred_at,event\n"
+    withdrawn = railway.drop(
+        "events", header + "".join(failures) + "once,2025-12-30,failure\n", "withdrawn.csv"
+    )
+    railway.drop("events", header + "lapsed,2025-12-03,failure\n", "kept.csv")
     railway.run()
-    assert set(alerts(railway)) == {"A", "C", "D"}
+    assert set(alerts(railway)) == {"A", "C", "D", "often", "once", "overhauled", "lapsed"}
     assert "1 pantograph not assessed" in alerts(railway, "not_assessed")["pantograph-designs"]["message"]
-    assert "holds nothing" in railway.one("FROM pantograph_designs")["note"]
 
     write_designs(railway, new=STEADY)
-    railway.drop("events", "asset_id,occurred_at,event,component\nA,2026-01-02,repair,lift\n")
+    assert railway.cli("retract", withdrawn).status == 0
+    repairs = (
+        "A,2026-01-02,repair,lift\noften,2026-01-02,repair,lift\noverhauled,2026-01-02,repair,pantograph\n"
+    )
+    railway.drop("events", "asset_id,occurred_at,event,component\n" + repairs)
     # At 22.5 h a day D is due in 32 days: outside the 30 that open an alert, but not by the margin.
     railway.drop("pantographs", HEADER + register.format(0, 22.5))
     railway.run("2026-01-02")
-    assert set(alerts(railway)) == {"C", "D"}
+    assert set(alerts(railway)) == {"C", "D", "often", "once"}
+    assert "holds nothing" in railway.one("FROM pantograph_designs WHERE design = 'new'")["note"]
     assert alerts(railway, "not_assessed") == {}
     assert unit(railway, "B")["p_one_year"] == pytest.approx(exp(-0.0438))
 

@@ -72,7 +72,12 @@ def _events(records: Records) -> pd.DataFrame:
     events = events.drop_duplicates(
         ["asset_id", "occurred_at", "event", "component", "event_id"], keep="last"
     )
-    return events.assign(day=_days(events["occurred_at"], records.as_of))
+    occurred_at = events["occurred_at"]
+    return events.assign(
+        day=_days(occurred_at, records.as_of),
+        day_part=(occurred_at - occurred_at.dt.normalize()) / pd.Timedelta(days=1),
+        restored=events["restored_at"] < records.cutoff,
+    )
 
 
 def _days(times: pd.Series, as_of: date) -> pd.Series:
@@ -105,6 +110,8 @@ def _judge(fleet: Fleet, records: Records, n_compared: int, result: Assessment) 
     result.findings += findings.values()
     ids = fleet.units["pantograph_id"]
     result.cleared[verdict.KIND] += [name for unit, name in enumerate(ids) if unit not in findings]
+    for name, days in verdict.evidence(fleet).items():
+        result.evidence.setdefault(name, {}).update(days)
     if fleet.history.unmatched:
         listed = _first_few((f"'{word}'" for word in fleet.history.unmatched), ", ")
         detail = (
@@ -123,6 +130,8 @@ def _judge(fleet: Fleet, records: Records, n_compared: int, result: Assessment) 
     for unit, assumed in enumerate(fleet.units["hours_assumed"]):
         raised = [findings[unit]] if unit in findings and not findings[unit].holds_only else []
         remarks = [finding.found.en for finding in raised] + for_all + fleet.history.notes[unit]
+        if pd.notna(fleet.history.unrepaired_day[unit]) and not fleet.lately_failed[unit]:
+            remarks.append("an old failure has no logged repair; it is taken to be working")
         if assumed:
             remarks.append(f"{fleet.history.hours_per_day[unit]:g} h of use a day is assumed")
         statuses.append(raised[0].severity if raised else "ok")

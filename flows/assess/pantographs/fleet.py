@@ -51,6 +51,9 @@ class Fleet:
             [LEVELS.index(level) for level in ("critical", "warning", "watch")],
         )
 
+        self.lately_failed = history.unrepaired_day > -settings.unrepaired_days
+        self.element_lately_failed = history.unrepaired_day_by_element > -settings.unrepaired_days
+
         self.predicted_by_element = history.failures_predicted()
         self.logged, self.predicted = history.failures_logged(), self.predicted_by_element.sum(axis=0)
         self.p_value = poisson_at_least(self.logged, self.predicted)
@@ -90,14 +93,17 @@ class Fleet:
             "failures_logged": self.history.failures_logged_by_element(),
             "failures_predicted": self.predicted_by_element,
         }
-        notes = pa.array([None, f"not due within {HORIZON_YEARS} years"])
+        notes = pa.array(
+            [None, f"not due within {HORIZON_YEARS} years", "it failed, and no repair is logged"]
+        )
+        level = np.maximum(self.level, self.element_lately_failed * LEVELS.index("watch"))
         return pa.table(
             {
                 "pantograph_id": pa.array(self.units["pantograph_id"]).take(unit),
                 "element": pa.array(self.design.names).take(element),
                 "law": pa.array(self.design.laws).take(element),
                 **{name: pa.array(values.ravel(), from_pandas=True) for name, values in figures.items()},
-                "status": pa.array(LEVELS).take(self.level.ravel()),
-                "note": notes.take(np.isnat(due_on).ravel().astype(int)),
+                "status": pa.array(LEVELS).take(level.ravel()),
+                "note": notes.take(np.where(self.element_lately_failed, 2, np.isnat(due_on)).ravel()),
             }
         )

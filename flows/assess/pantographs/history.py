@@ -14,6 +14,7 @@ from flows.console import count
 
 Floats = NDArray[np.float64]
 MOST_NAMED = 3
+END_OF_DAY = 1 - 1e-6
 
 
 class History:
@@ -39,14 +40,19 @@ class History:
         failures = log[log["event"] == "failure"]
         self._failures = failures[failures["day"] >= self.observed_day[failures["unit"]]]
         self.failed_day = self._last(self._failures)
-        self._note_unrepaired(failures[failures["restored_at"].isna()], services)
+        self.any_failed_day, self.any_serviced_day = self._last(failures), self._last(services)
+        self._alone = self._covers & (self._covers.sum(axis=1, keepdims=True) == 1)
+        unrepaired = self._unrepaired(failures[~failures["restored"]], services)
+        self.unrepaired_day = self._last(unrepaired)
+        self.unrepaired_day_by_element = np.array(
+            [self._last(unrepaired, groups) for groups in self._alone.T]
+        )
 
     def failures_logged(self) -> Floats:
         return self._total(self._failures["unit"], self._failures["quantity"])
 
     def failures_logged_by_element(self) -> Floats:
-        alone = self._covers & (self._covers.sum(axis=1, keepdims=True) == 1)
-        named = (self._failures[groups[self._failures["group"]]] for groups in alone.T)
+        named = (self._failures[groups[self._failures["group"]]] for groups in self._alone.T)
         return np.array([self._total(rows["unit"], rows["quantity"]) for rows in named])
 
     def failures_predicted(self) -> Floats:
@@ -103,12 +109,20 @@ class History:
         fits = f"could be any of {len(meanings)} parts" if meanings else "names no element"
         return (), f"'{component}' {fits}, so its {event} {effect}"
 
-    def _note_unrepaired(self, failures: pd.DataFrame, services: pd.DataFrame) -> None:
-        failed_day, serviced_day = self._last(failures), self._last(services)
-        for unit in np.flatnonzero(~np.isnan(failed_day) & ~(serviced_day >= failed_day)):
-            self.notes[int(unit)].append(
-                "no repair is logged after its last failure; it is taken to be working"
+    def _unrepaired(self, failures: pd.DataFrame, services: pd.DataFrame) -> pd.DataFrame:
+        """The failures that no service has followed, other than of elements that they did not concern."""
+        # A service with a bare date is taken to answer a failure on its day.
+        services = services.assign(day=services["day"] + services["day_part"].replace(0, END_OF_DAY))
+        unit, moment = failures["unit"].to_numpy(), (failures["day"] + failures["day_part"]).to_numpy(float)
+        covers, cover_of_group = np.unique(self._covers, axis=0, return_inverse=True)
+        cover_of_failure = cover_of_group[failures["group"].to_numpy()]
+        answered, vague = np.zeros(len(failures), bool), ~self._covers.any(axis=1)
+        for index in np.unique(cover_of_failure):
+            fitting = self._covers[:, covers[index]].any(axis=1) | vague | ~covers[index].any()
+            answered |= (cover_of_failure == index) & (
+                self._last(services, np.asarray(fitting))[unit] >= moment
             )
+        return failures[~answered]
 
     def _last(self, events: pd.DataFrame, groups: NDArray[np.bool_] | None = None) -> Floats:
         """Each pantograph's last day among these events, or among those of the marked groups."""

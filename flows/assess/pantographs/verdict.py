@@ -1,4 +1,4 @@
-"""One finding a pantograph: its elements that are due, and failures beyond what its design explains."""
+"""One finding a pantograph: elements due, a failure not mended, and failures beyond its design."""
 
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from schemas.settings import Settings
 
 KIND = "pantograph_due"
 MOST_LISTED = 6
+FAILURE, FAILURE_COUNT = "pantograph failure", "pantograph failure count"
 
 
 class Ground(NamedTuple):
@@ -19,6 +20,8 @@ class Ground(NamedTuple):
     due_on: date
     found: Text
     action: Text
+    # See `Finding.grounds`.
+    rests_on: tuple[tuple[str, date], ...] = ()
 
 
 def findings(fleet: Fleet, settings: Settings, n_compared: int) -> dict[int, Finding]:
@@ -33,12 +36,25 @@ def findings(fleet: Fleet, settings: Settings, n_compared: int) -> dict[int, Fin
         fleet.units[name].to_numpy(object, na_value=None) for name in ("pantograph_id", "vehicle", "team")
     )
     found = {}
-    for unit in map(int, np.flatnonzero(near.any(axis=0) | failing)):
+    for unit in map(int, np.flatnonzero(near.any(axis=0) | failing | fleet.lately_failed)):
         grounds = [_due(fleet, unit, own.service_survival)] if near[:, unit].any() else []
         if failing[unit]:
             grounds.append(_failing(fleet, unit, threshold, own.warning_days))
+        if fleet.lately_failed[unit]:
+            grounds.append(_unrepaired(fleet, unit, own.warning_days))
         found[unit] = _finding(ids[unit], vehicles[unit], teams[unit], grounds)
     return found
+
+
+def evidence(fleet: Fleet) -> dict[str, dict[str, date]]:
+    """Each pantograph's last failure still in the log, or the work that supersedes one."""
+    history, ids = fleet.history, fleet.units["pantograph_id"].tolist()
+    known_day = np.fmax(history.any_failed_day, history.installed_day)
+    work_days = {FAILURE: history.any_serviced_day, FAILURE_COUNT: history.overhauled_day}
+    return {
+        name: dict(zip(ids, fleet.dates(np.fmax(known_day, work_day)).tolist(), strict=True))
+        for name, work_day in work_days.items()
+    }
 
 
 def _finding(pantograph_id: str, vehicle: str | None, team: str | None, grounds: list[Ground]) -> Finding:
@@ -56,6 +72,7 @@ def _finding(pantograph_id: str, vehicle: str | None, team: str | None, grounds:
         action=Text(*map(". ".join, zip(*(ground.action for ground in grounds), strict=True))),
         due_on=min(ground.due_on for ground in grounds),
         holds_only=level == "ok",
+        grounds=tuple(entry for ground in grounds for entry in ground.rests_on),
     )
 
 
@@ -106,5 +123,24 @@ def _failing(fleet: Fleet, unit: int, threshold: float, within_days: int) -> Gro
         f"Find the cause, overhaul it, and log a repair of component '{top}'",
         f"З'ясуйте причину, відремонтуйте струмоприймач і запишіть ремонт вузла «{top}»",
     )
-    due_on = fleet.as_of + timedelta(days=max(0, fleet.history.failed_day[unit] + within_days))
-    return Ground("warning" if fleet.p_value[unit] < threshold else "ok", due_on, found, action)
+    failed_on = fleet.as_of + timedelta(days=fleet.history.failed_day[unit])
+    due_on = max(fleet.as_of, failed_on + timedelta(days=within_days))
+    level = "warning" if fleet.p_value[unit] < threshold else "ok"
+    return Ground(level, due_on, found, action, ((FAILURE_COUNT, failed_on),))
+
+
+def _unrepaired(fleet: Fleet, unit: int, within_days: int) -> Ground:
+    day = fleet.history.unrepaired_day[unit]
+    failed_on = fleet.as_of + timedelta(days=day)
+    named = np.flatnonzero(fleet.history.unrepaired_day_by_element[:, unit] == day)
+    part = fleet.design.labels[named[0]] if len(named) else Text("it", "струмоприймач")
+    found = Text(
+        f"{part.en} failed on {failed_on}, and no repair is logged since",
+        f"{part.uk}: відмова {failed_on}, після якої в журналі немає ремонту",
+    )
+    action = Text(
+        "Check that it was mended, and log the repair or the failure's restored_at",
+        "Перевірте, чи відмову усунено, і запишіть ремонт або час відновлення (restored_at)",
+    )
+    due_on = max(fleet.as_of, failed_on + timedelta(days=within_days))
+    return Ground("watch", due_on, found, action, ((FAILURE, failed_on),))
