@@ -48,6 +48,9 @@ def fill_inbox(railway):
             }
         ),
     )
+    narrow = {"contactor_id": "narrow", "contactor_type": "A", "measured_at": SURVEYS[-1], "team": TEAM_A}
+    measured = {"pull_force_n": 56.95, "counter_force_n": 20, "pickup_voltage_v": 35.04}
+    railway.drop("contactors", pd.DataFrame([narrow | measured]))
     railway.drop("relays", "no,such\ncolumns,here\n", name="broken & odd.csv")
 
 

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 from flows.publish.report import tables
 from tests.railway import Railway
@@ -77,6 +78,26 @@ def test_section_without_data_shows_no_figure_and_says_why(odd, read):
     assert reader.settle().text("h1") == "No open alerts, but 1 asset without data"
 
 
+def test_a_figure_never_rounds_onto_its_limit(odd, read):
+    reader = read(odd).go("contactors")
+    assert reader.column("Margin") == reader.column("Mean margin") == ["2.847"]
+    figures = reader.go("contactors", "narrow").texts(".key-figures dd")
+    assert figures[:2] == ["2.847 at least 2.85 required", "35.04 at most 35 required"]
+
+
+def test_the_wire_table_gives_reasons_and_the_legend_switches_surveys(odd, read):
+    reader = read(odd).go("wire")
+    reasons = reader.column("Why")
+    assert (reasons[0], reasons[-1], len(reasons)) == ("a limit is passed", "no survey yet", 4)
+    lines = reader.go("wire", depot.HEALTHY).page.locator(
+        ".chart[aria-label^='Wear along'] path[stroke^=hsl]"
+    )
+    n_drawn = lines.count()
+    assert reader.texts(".surveys label") == [f"1 Dec {day[:4]}" for day in reversed(depot.SURVEYS)]
+    reader.page.locator(".surveys input").last.uncheck()
+    expect(lines).to_have_count(n_drawn - 1)
+
+
 def assert_charts_show_the_readings(reader):
     reader.go("wire", depot.HEALTHY)
     *traces, limit = reader.series("Wear along")
@@ -116,7 +137,7 @@ def test_long_tables_come_from_side_files_and_alert_states_show(odd, read, tmp_p
     reader = read(railway)
     assert "acknowledged" in reader.text(".alert.acknowledged")
     assert "until 4 Mar 2099" in reader.text(".card:has(h2:text-is('Shelved')) .alert")
-    assert "1 critical" in reader.text("h1")
+    assert "2 critical" in reader.text("h1")
     assert_charts_show_the_readings(reader)
     assert len(reader.column("Notes")) == 10
 

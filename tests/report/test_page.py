@@ -115,9 +115,16 @@ def test_tables_sort_and_narrow_by_status(demo, read):
     assert sorted(reader.column("Contactor")) == sorted(warned)
 
 
+def test_a_model_outside_the_bench_interval_reads_as_outside_it(demo, read):
+    row = read(demo).go("contactors").text(".card:has(h2) tr:has(td:text-is('MK-310B'))")
+    assert "99.999 % 97.1 % 85.0 % to 99.92 % yes" in row
+
+
 def test_renewal_chart_adds_up_the_lines(demo, read):
     expected = demo.column("SELECT sum(renew_km) FROM renewal_plan GROUP BY year ORDER BY year")
-    (bars,) = read(demo).go("renewals").series("Wire to renew")
+    reader = read(demo).go("renewals")
+    (bars,) = reader.series("Wire to renew")
+    assert not re.search(r"\b0 to 0(?![.\d])", reader.text())
     assert sum(expected) > 0
     assert bars["data"] == pytest.approx(expected, abs=1e-3)
 

@@ -41,7 +41,7 @@ def test_awkward_names_stay_text_and_get_sheets_of_their_own(odd):
     by_team = {
         re.match("Worklist for (.*), as of", sheet["A1"].value)[1]: sheet for sheet in open_worklist(odd)
     }
-    assert [row["Asset"] for row in rows_of(by_team[depot.TEAM_A])] == [depot.WORN]
+    assert [row["Asset"] for row in rows_of(by_team[depot.TEAM_A])] == [depot.WORN, "narrow"]
     assert [row["Asset"] for row in rows_of(by_team[depot.TEAM_B])] == [depot.BOLD]
     assert depot.SCRIPT in [row["Asset"] for row in rows_of(by_team["default"])]
     assert by_team["<u>history</u>"]["A2"].value == "No alerts."

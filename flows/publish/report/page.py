@@ -52,7 +52,7 @@ def _joined(names: Iterable[str]) -> str:
 
 
 def _about(workspace: Workspace, database: DuckDBPyConnection, run: Run) -> dict[str, Any]:
-    zone = workspace.settings.timezone
+    zone, wire = workspace.settings.timezone, workspace.settings.wire
     (totals,) = fetch_dicts(
         database,
         """SELECT (SELECT count(*) FROM files) AS files,
@@ -65,6 +65,7 @@ def _about(workspace: Workspace, database: DuckDBPyConnection, run: Run) -> dict
         "ranAt": run.started_at,
         "ranAtMs": run.started_at.replace(tzinfo=ZoneInfo(zone)).timestamp() * 1000,
         "timezone": zone,
+        "wireWatch": {"days": wire.watch_days, "share": wire.watch_share},
         "undelivered": run.undelivered,
         "failedModels": run.failed_models,
         "feeds": [

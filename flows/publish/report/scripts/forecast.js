@@ -101,9 +101,9 @@ function hollowPoints(surveys, { column, colour, symbol }) {
 function surveyTip({ data: { survey } }) {
   return [
     day(survey.surveyed_on),
-    `Mean ${number(survey.mean_wear_mm2, 2)} mm², from ${count(survey.n_readings, "reading")}`,
+    `Mean ${judged(survey, "mean_wear_mm2", 2)} mm², from ${count(survey.n_readings, "reading")}`,
     survey.worst_km != null &&
-      `Worst ${number(survey.max_wear_mm2, 2)} mm² at km ${number(survey.worst_km, 3)}`,
+      `Worst ${judged(survey, "max_wear_mm2", 2)} mm² at km ${number(survey.worst_km, 3)}`,
     survey.dense && `${percent(survey.covered_share)} of the section covered`,
     survey.note,
   ];

@@ -41,11 +41,31 @@ function figure(value) {
   return size >= 1 ? number(value, size >= 100 ? 1 : 2) : String(Number(value.toPrecision(3)));
 }
 
-/** Rounds down, so that a chance never reads as certain or as meeting a target that it misses. */
-function percent(share) {
-  return share == null ? MISSING : `${number(Math.floor(share * 1000 + 1e-9) / 10, 1)}\u00a0%`;
+/** Every digit of a limit or a target, less a float's noise. */
+const exact = (value) => (value == null ? MISSING : String(Number(value.toPrecision(10))));
+
+/** `shown`, unless rounding took it onto or over the limit: then a digit more, rounded away from the limit. */
+function clearOf(limit, value, shown) {
+  if (limit == null || value == null) return shown;
+  const side = (x) => Math.sign(exact(x) - exact(limit));
+  if (side(Number(shown.replaceAll("\u202f", ""))) === side(value)) return shown;
+  if (side(value) === 0) return exact(value);
+  const decimals = (shown.split(".")[1]?.length ?? 0) + 1,
+    away = side(value) < 0 ? Math.floor : Math.ceil;
+  return number(away(exact(value * 10 ** decimals)) / 10 ** decimals, decimals);
 }
 
+/** Rounds down, with more digits near certainty or near its target, so that it never reads as either. */
+function percent(share, target) {
+  if (share == null) return MISSING;
+  const gaps = [1, target ?? 1].map((mark) => Math.abs(share - mark)).filter((gap) => gap > 0);
+  const decimals = [1, 2].find((n) => gaps.every((gap) => gap * 10 ** (n + 2) > 1 - 1e-9)) ?? 3;
+  const steps = 10 ** (decimals + 2),
+    down = Math.min(Math.floor(share * steps + 1e-9), share < 1 ? steps - 1 : Infinity);
+  return `${number(down / 10 ** decimals, decimals)}\u00a0%`;
+}
+
+const exactPercent = (share) => (share == null ? MISSING : `${exact(100 * share)}\u00a0%`);
 const count = (n, noun, plural = `${noun}s`) => `${number(n)} ${n === 1 ? noun : plural}`;
 const kmRange = (from, to) => `km ${number(from, 3)} to ${number(to, 3)}`;
 
@@ -68,16 +88,38 @@ function inWords(days) {
 }
 
 const UNIT_DECIMALS = { km: 3, m: 1, "mm²": 2, "mm²/year": 2, years: 1, days: 1, h: 0, "°C": 1, V: 1 };
-const IS_SHARE = /^p_|_share$|^bench_pass_|coverage$|^target$/;
+const IS_SHARE = /^p_|_share$|^bench_pass_|coverage$/;
+const IS_LIMIT = /^required_|_limit_mm2$|^limit_value$/;
+const sectionOf = (row) => assetsById(WIRE).get(row.section_id);
+// By column: the limit that a row's figure is judged against.
+const LIMITS = {
+  margin: (row) => row.required_margin,
+  pickup_voltage_v: (row) => row.required_voltage_v,
+  mean_wear_mm2: (row) => sectionOf(row)?.mean_limit_mm2,
+  max_wear_mm2: (row) => sectionOf(row)?.local_limit_mm2,
+  wear_mm2: (row) => sectionOf(row)?.local_limit_mm2,
+  value: (row) => row.limit_value,
+  condition_k: () => 0,
+  residual_life_years: () => 0,
+  p_no_shortage: (row) => row.target,
+};
 
-/** A value as its declared column describes it, without the unit. */
-function plain(column, value) {
+/** A row's figure, to so many decimals or as `figure` has it, and on the true side of its limit. */
+function judged(row, name, decimals) {
+  const value = row[name];
+  return clearOf(LIMITS[name]?.(row), value, decimals == null ? figure(value) : number(value, decimals));
+}
+
+/** A row's value as its declared column describes it, without the unit. */
+function plain(column, row) {
+  const value = row[column.name];
   if (value == null) return MISSING;
   if (column.kind === "date") return day(value);
   if (column.kind === "timestamp") return moment(value);
   if (column.kind === "bool") return value ? "yes" : "no";
   if (column.kind === "text") return column.choices.length ? words(value) : value;
   if (column.kind === "int") return number(value);
-  if (IS_SHARE.test(column.name)) return percent(value);
-  return column.unit in UNIT_DECIMALS ? number(value, UNIT_DECIMALS[column.unit]) : figure(value);
+  if (column.name === "target") return exactPercent(value);
+  if (IS_SHARE.test(column.name)) return percent(value, LIMITS[column.name]?.(row));
+  return IS_LIMIT.test(column.name) ? exact(value) : judged(row, column.name, UNIT_DECIMALS[column.unit]);
 }

@@ -7,6 +7,20 @@ const PLAN_MEASURES = [
 const rounded = (value) => (value == null ? MISSING : String(Number(value.toFixed(value < 0.1 ? 2 : 1))));
 const plannedRange = (row, column) => [row[`${column}_p10`], row[`${column}_p90`]];
 
+/** Work with a chance under 10 % has an expected value, but its range is 0 to 0. */
+const isUnlikely = (row, column) => row[column] > 0 && row[`${column}_p90`] === 0;
+
+function rangeInWords(row, column) {
+  if (isUnlikely(row, column)) return "Under a 10 % chance of any";
+  return `10 to 90 %: ${plannedRange(row, column).map(rounded).join(" to ")}`;
+}
+
+function plannedCell(row, column) {
+  if (!isUnlikely(row, column)) return withRange(rounded, row[column], ...plannedRange(row, column));
+  const shown = rounded(row[column]);
+  return [shown, shown !== "0" && el("small", "unlikely")];
+}
+
 function whiskers(years, column) {
   const renderItem = (_, api) => {
     const [x, low] = api.coord([api.value(0), api.value(1)]),
@@ -40,7 +54,7 @@ function renewalCharts(plan, oneLine) {
     const tip = ({ dataIndex: i }) => [
       years[i][0],
       `${rounded(totals[i])} ${unit} expected`,
-      oneLine && `10 to 90 %: ${plannedRange(years[i][1][0], column).map(rounded).join(" to ")}`,
+      oneLine && rangeInWords(years[i][1][0], column),
     ];
     const label = {
       show: !oneLine,
@@ -77,7 +91,7 @@ function planGrid(plan, { column, title, unit }) {
   );
   const cell = (rows, year) => {
     const row = rows.find((candidate) => candidate.year === year);
-    const shown = row ? withRange(rounded, row[column], ...plannedRange(row, column)) : MISSING;
+    const shown = row ? plannedCell(row, column) : MISSING;
     return el("td.numeric", { "data-label": year }, shown);
   };
   const buildRow = ([line, rows]) =>
@@ -94,7 +108,8 @@ function planGrid(plan, { column, title, unit }) {
     years.map((year) => el("th.numeric", year)),
   );
   const table = el("div.scroller", el("table", el("thead", heading), body));
-  return card(`${title}, by line`, hint(`Expected ${unit}, with the 10 to 90 % range below.`), table, more);
+  const key = `Expected ${unit}, with the 10 to 90 % range below. “Unlikely” is under a 10 % chance of any.`;
+  return card(`${title}, by line`, hint(key), table, more);
 }
 
 function renewalPage() {

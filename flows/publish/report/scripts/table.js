@@ -4,20 +4,21 @@ const ROWS_PER_PAGE = 25;
 const CELL_STYLES = { float: "numeric", int: "numeric", text: "text" };
 const PROSE = ["note", "notes", "cause", "detail", "text", "error", "file"];
 
-/** `spec` is a column's name, or `[name, label, cell]` where `cell(row)` replaces the plain value. */
+/** `spec` is a column's name, or `[name, label, cell, key]`: what a row shows and sorts by, if not its value. */
 function tableColumn(table, spec) {
-  const [name, label, cell] = [spec].flat();
+  const [name, label, cell, ownKey] = [spec].flat();
   const column = declared(table, name);
   const isVerdict = name === "status" && column.choices.includes("no_data");
+  const key = ownKey ?? ((row) => (isVerdict ? statusRank(row.status) : row[name]));
   return {
     label: label ?? sentence(words(name)),
     unit: cell ? "" : column.unit,
     meaning: column.meaning,
     style: PROSE.includes(name) ? "prose" : (CELL_STYLES[column.kind] ?? "brief"),
-    key: (row) => (isVerdict ? statusRank(row.status) : row[name]),
-    cell: cell ?? ((row) => (isVerdict ? badge(row.status) : plain(column, row[name]))),
+    key,
+    cell: cell ?? ((row) => (isVerdict ? badge(row.status) : plain(column, row))),
     isEmpty: (rows) =>
-      (column.kind === "text" || column.unit === "km") && rows.every((row) => row[name] == null),
+      (column.kind === "text" || column.unit === "km") && rows.every((row) => key(row) == null),
   };
 }
 
@@ -65,7 +66,7 @@ function dataTable(table, rows, specs, pageSize = ROWS_PER_PAGE) {
 function allFigures(table, row) {
   const item = (column) => {
     const value = row[column.name];
-    const shown = `${plain(column, value)}${value != null && column.unit ? `\u00a0${column.unit}` : ""}`;
+    const shown = `${plain(column, row)}${value != null && column.unit ? `\u00a0${column.unit}` : ""}`;
     return el("div", el("dt", column.meaning, el("code", column.name)), el("dd", shown));
   };
   const columns = tables[table].columns.filter((column) => !["status", "note"].includes(column.name));

@@ -44,15 +44,18 @@ async function loadTraces(sectionId) {
 
 const isReading = (point) => point?.[1] != null && Number.isFinite(point[0]);
 
-function traceSeries(trace, age) {
+function traceColour(age) {
   const fade = Math.min(age, SURVEYS_SHOWN_AT_FIRST) / SURVEYS_SHOWN_AT_FIRST;
-  const color = age ? `hsl(208 55% ${38 + 44 * fade}%)` : cssColour("ink");
+  return age ? `hsl(208 55% ${38 + 44 * fade}%)` : cssColour("ink");
+}
+
+function traceSeries(trace, age) {
   // A hand reading has no neighbour to draw a line to, so it gets a dot.
   const isLone = (i) => !isReading(trace.points[i - 1]) && !isReading(trace.points[i + 1]);
   return {
     type: "line",
     name: trace.name,
-    color,
+    color: traceColour(age),
     z: 100 - Math.min(age, 90),
     lineStyle: { width: age ? 1.1 : 2 },
     symbol: "circle",
@@ -71,14 +74,27 @@ function traceChart(section, traces) {
     `km ${number(picked[0].value[0], 3)}`,
     ...picked.map((point) => `${point.seriesName}: ${number(point.value[1], 2)} mm²`),
   ];
-  return chart(`Wear along ${section.section_id}`, 340, () => ({
-    grid: plotArea({ right: LIMIT_LABEL_PX, bottom: 62 }),
-    legend: { type: "scroll", bottom: 0, icon: "roundRect", itemWidth: 14, itemHeight: 14, selected },
+  const node = chart(`Wear along ${section.section_id}`, 310, () => ({
+    grid: plotArea({ right: LIMIT_LABEL_PX }),
+    legend: { show: false, selected },
     xAxis: kmAxis(least(kms), most(kms)),
     yAxis: wearAxis([limit, ...readings.map(([, wear]) => wear)]),
     tooltip: tooltip(tip, "axis"),
     series: [...traces.map(traceSeries), guides(limit ? [[{ yAxis: limit }, "Local limit", "end"]] : [])],
   }));
+  const switches = traces.map((trace, age) => surveySwitch(node, trace.name, age));
+  return [node, el("p.chart-key.surveys", switches)];
+}
+
+/** The legend is in the page's own text, because the chart's cannot wrap without covering the plot. */
+function surveySwitch(node, name, age) {
+  const change = () => {
+    draw(node);
+    drawn.get(node).dispatchAction({ type: "legendToggleSelect", name });
+  };
+  const checked = age < SURVEYS_SHOWN_AT_FIRST ? "" : null;
+  const style = `color: ${traceColour(age)}`;
+  return el("label", el("input", { type: "checkbox", checked, change, style }), name);
 }
 
 /** Tall enough for the limits, so that the room left is seen at a glance. */

@@ -70,8 +70,8 @@ const SURVEY_COLUMNS = [
 ];
 
 function sectionFigures(section) {
-  const wear = (value) => (value == null ? MISSING : `${number(value, 1)} mm²`);
-  const limit = (value) => value != null && `limit ${value} mm²`;
+  const wear = (name) => (section[name] == null ? MISSING : `${judged(section, name, 1)} mm²`);
+  const limit = (value) => value != null && `limit ${exact(value)} mm²`;
   const passed = [
     [section.mean_wear_mm2, section.mean_limit_mm2],
     [section.max_wear_mm2, section.local_limit_mm2],
@@ -85,8 +85,8 @@ function sectionFigures(section) {
       reached(section.limit_p10_on, "10 % chance of the limit"),
     ],
     ["Likely life", lifeLeft(section.life_p50_days), reached(section.limit_p50_on, "50 % chance")],
-    ["Mean wear", wear(section.mean_wear_mm2), limit(section.mean_limit_mm2)],
-    ["Worst wear", wear(section.max_wear_mm2), joined(limit(section.local_limit_mm2), worstAt)],
+    ["Mean wear", wear("mean_wear_mm2"), limit(section.mean_limit_mm2)],
+    ["Worst wear", wear("max_wear_mm2"), joined(limit(section.local_limit_mm2), worstAt)],
     ["Rate, mm² a year", number(section.rate_mm2_per_year, 2), governingWear(section)],
     [
       "Last survey",

@@ -20,11 +20,11 @@ const CONTACTORS = {
     "note",
   ],
   keyFigures: (row) => [
-    ["Margin", figure(row.margin), `at least ${figure(row.required_margin)} required`],
+    ["Margin", judged(row, "margin"), `at least ${exact(row.required_margin)} required`],
     [
       "Picks up at, V",
-      number(row.pickup_voltage_v, 1),
-      `at most ${number(row.required_voltage_v, 1)} required`,
+      judged(row, "pickup_voltage_v", 1),
+      `at most ${exact(row.required_voltage_v)} required`,
     ],
     ["Tested", day(row.measured_at), fromAsOf(row.measured_at)],
   ],

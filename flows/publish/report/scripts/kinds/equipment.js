@@ -29,7 +29,7 @@ const EQUIPMENT = {
       row.governing_method && `by ${words(row.governing_method)}`,
     ],
     ["Age, years", number(row.age_years, 1)],
-    ["Condition", number(row.condition_k, 2), row.condition_parameter],
+    ["Condition", judged(row, "condition_k", 2), row.condition_parameter],
     ["Life used by regimes", percent(row.regime_used_pu)],
     [
       "Insulation life used, years",

@@ -23,7 +23,7 @@ const RELAYS = {
   keyFigures: (row) => [
     ["To order", number(row.to_order)],
     ["In stock", number(row.in_stock), `${number(row.stock_needed)} needed`],
-    ["Chance of no shortage", percent(row.p_no_shortage), `target ${percent(row.target)}`],
+    ["Chance of no shortage", percent(row.p_no_shortage, row.target), `target ${exactPercent(row.target)}`],
     ["Expected demand", figure(row.expected_demand), `in ${number(row.lead_time_h)} h of resupply`],
   ],
   summaries: [
