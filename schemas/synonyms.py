@@ -34,7 +34,7 @@ _HEADERS = {
     "wysokość pozostała, pozostała wysokość, висота перерізу, высота сечения, wire height, висота проводу, "
     "высота провода, wysokość przewodu, wysokość drutu, height, висота, высота, wysokość, thickness, "
     "товщина, "
-    "толщина, grubość",
+    "толщина, grubość, grubość przewodu, wysokość przewodu",
     "worn_area_mm2": "wear area, площа зносу, площа зношення, зношена площа, площадь износа, "
     "изношенная площадь, pole zużycia, powierzchnia zużycia, ubytek przekroju, wear, знос, износ, zużycie",
     "width_mm": "worn width, wear width, ширина площадки, ширина зносу, ширина площадки зносу, "
@@ -123,7 +123,8 @@ _VALUES = {
     "failure": "fault, failed, breakdown, відмова, пошкодження, несправність, обрив, отказ, повреждение, "
     "неисправность, обрыв, awaria, usterka, uszkodzenie",
     "repair": "repaired, ремонт, naprawa, remont",
-    "replacement": "replaced, replace, renewal, заміна, замена, wymiana",
+    "replacement": "replaced, replace, renewal, заміна, замена, wymiana, заміна проводу, замена провода, "
+    "wymiana przewodu",
     "insert": "splice, вставка, wstawka",
 }
 
@@ -142,7 +143,9 @@ def _folded(names: str) -> list[str]:
 # These may be a depth, a share or an area, so they count only with a unit of area.
 NEED_A_UNIT = _folded("wear, знос, износ, zużycie")
 TIME_OF_DAY = _folded("time, час, время, czas, godzina")
-PICKET = _folded("picket, pk, пк, пікет, пикет, pikieta, hm, hektometr")
+PICKET = _folded(
+    "picket, pk, пк, пікет, пикет, № пікету, № пикета, номер пікету, номер пикета, pikieta, hm, hektometr"
+)
 METRES = _folded("m, metre, metres, meter, meters, м, метр, метри, метры, metr")
 TOTALS = (
     "total|totals|subtotal|grand total|sum|average|разом|всього|усього|підсумок|сума|середнє|"

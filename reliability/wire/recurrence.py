@@ -1,4 +1,4 @@
-"""Tells which spikes are real: those that another survey also found."""
+"""Narrow features across surveys: a spike that recurs is real, and a spot missed once is still there."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,8 +15,8 @@ GROWTH_RANGE = (0.35, 1.3)
 MOST_CHANCE = 0.02
 # How many surveys apart two spikes may be.
 MOST_STEPS = 2
-# With a reading every half metre or less, no spot that counts is stepped over.
-SURE_READINGS_PER_CELL = 3.5
+# A spot of at most this many cells is missed if a survey finds this much less there.
+NARROW_CELLS, MISSED_SHARE, MISSED_MM2 = 2, 0.8, 3
 
 
 def admit_recurring(stack: Stack, spikes: Spikes, aligned: NDArray) -> NDArray:
@@ -35,7 +35,9 @@ def admit_recurring(stack: Stack, spikes: Spikes, aligned: NDArray) -> NDArray:
     there = np.fmax.reduce(np.where(distance <= reach[:, :, None], windows, np.nan), axis=2)
     own = stack.windows(stack.peak_mm2, spikes.section, cell, ALIGNED_REACH_CELLS)[spike, spikes.survey]
     background = np.fmax.reduce(own, axis=1)[:, None]
-    ratio = (there - background) / np.maximum(spikes.wear_mm2[:, None] - background, 1e-6)
+    # Wire that has since been renewed was high all along, not at this place.
+    background_there = np.fmax(background, np.fmin.reduce(windows, axis=2))
+    ratio = (there - background_there) / np.maximum(spikes.wear_mm2[:, None] - background, 1e-6)
 
     low, high = GROWTH_RANGE
     earlier = surveys < spikes.survey[:, None]
@@ -51,18 +53,32 @@ def admit_recurring(stack: Stack, spikes: Spikes, aligned: NDArray) -> NDArray:
     seconded = (agrees & (steps_away <= MOST_STEPS + 1)).sum(1, keepdims=True) >= 2
     real = (agrees & (steps_away <= MOST_STEPS) & (seconded | ~crowded)).any(1)
 
-    # Readings this coarse can step over so narrow a spot. Wear does not heal, so one miss is no evidence.
-    coarse = stack.dense & (stack.readings_per_cell < SURE_READINGS_PER_CELL)
-    missed = real[:, None] & ~earlier & (steps_away == 1) & passes & ~alike & coarse[spikes.section]
-    for one, survey in np.argwhere(missed & (there > LOGGED_SHARE * background) & (ratio < 1)):
-        around = slice(max(cell[one] - reach[one, survey], 0), cell[one] + reach[one, survey] + 1)
-        stack.level_mm2[spikes.section[one], survey, around] = np.nan
-        stack.peak_mm2[spikes.section[one], survey, around] = np.nan
-
     places = (spikes.section[real], spikes.survey[real], cell[real])
     stack.peak_mm2[places] = raised[places]
     stack.peak_place[places] = cell_place(spikes.position_cells[real] - cell[real])
     return real
+
+
+def discount_misses(stack: Stack) -> None:
+    """Blanks the cells where a dense survey lacks a narrow spot that the last one had, on the same wire.
+
+    A coarse pitch or a few lost readings can step over it. Wear does not heal, so one miss is no evidence.
+    """
+    rows, offsets = np.arange(len(stack.dense)), np.arange(-UNALIGNED_REACH_CELLS, UNALIGNED_REACH_CELLS + 1)
+    last_dense = np.maximum.accumulate(np.where(stack.dense, np.arange(stack.dense.shape[1]), -1), axis=1)
+    for turn in range(1, stack.dense.shape[1]):
+        before, now = stack.peak_mm2[rows, last_dense[:, turn - 1]], stack.peak_mm2[:, turn]
+        compared = stack.dense[:, turn] & (last_dense[:, turn - 1] >= 0)
+        section, cell = np.nonzero(compared[:, None] & (now < before - MISSED_MM2))
+        around = section[:, None], np.clip(cell[:, None] + offsets, 0, now.shape[1] - 1)
+        spot_mm2, found_mm2 = before[section, cell], np.fmax.reduce(now[around], axis=1)
+        narrow = (before[around] > (spot_mm2 + found_mm2)[:, None] / 2).sum(1) <= NARROW_CELLS
+        same_wire = np.fmin.reduce(now[around], axis=1) > LOGGED_SHARE * np.fmin.reduce(
+            before[around], axis=1
+        )
+        missed = narrow & same_wire & (found_mm2 < np.minimum(MISSED_SHARE * spot_mm2, spot_mm2 - MISSED_MM2))
+        for values in (stack.level_mm2, stack.peak_mm2):
+            values[section[missed], turn, cell[missed]] = np.nan
 
 
 def _is_crowded(stack: Stack, spikes: Spikes, reach: NDArray) -> NDArray:

@@ -52,9 +52,11 @@ def find_spikes(
     first, second = (around[:, abs(offsets) == step].max(1) for step in (1, 2))
     beside = np.maximum(first, second)
     excess = wear_mm2[index] - beside
+    # At a gap, the spot may go on where there are no readings: it must stand out twice as far.
+    doubt = 1 + (apart[index] | apart[index + 1])
     lone = (
         (near.sum(1) >= DENSE_RUN - 1)
-        & (excess > np.maximum(LEAST_SPIKE_MM2, SPIKE_SIGMAS * noise_mm2[survey]))
+        & (excess > doubt * np.maximum(LEAST_SPIKE_MM2, SPIKE_SIGMAS * noise_mm2[survey]))
         & (first - second < SHOULDER_SHARE * (wear_mm2[index] - second))
     )
     return index[lone], first[lone]

@@ -23,6 +23,10 @@ def add_spikes(scenes):
         scenes.survey(
             "stepped over", day, years(day) * (1 + 1.3 * (places_m == 200) * (day < DAYS[-1])), places_m
         )
+    scenes.steady("dropout", 1 + 1.3 * between(200, 200.5), days=DAYS[:-1])
+    scenes.survey("dropout", DAYS[-1], 16, PLACES_M[~between(199.75, 200.75)])
+    scenes.steady("spike on new wire", 1.5, days=DAYS[:-1])
+    scenes.survey("spike on new wire", DAYS[-1], 0.8 + 36 * (PLACES_M == 200))
     scenes.steady("half metre", 1 + 1.25 * between(200, 200.5))
     scenes.steady("checked", days=DAYS[:-2])
     scenes.survey("checked", DAYS[-2], years(DAYS[-2]) + 21 * (PLACES_M == 200))
@@ -64,12 +68,15 @@ def add_new_wire(scenes):
         for day in DAYS[2:]:
             scenes.survey(name, day, SPOT * np.where(between(60, 140), years(day, laid), years(day)))
     scenes.event("insert, logged", laid, "insert", km=0.06, end_km=0.14)
-    for name in ("just replaced", "just mended", "droppers", "insert unplaced"):
+    for name in ("just replaced", "just mended", "droppers", "insert unplaced", "insert beside"):
         scenes.steady(name, 1 + 1.4 * between(100, 106), days=DAYS[:-1])
     scenes.event("just replaced", "2025-11-01", "replacement")
     scenes.event("just mended", "2025-11-01", "insert", km=0.09, end_km=0.12)
     scenes.event("droppers", "2025-11-01", "replacement", component="dropper")
     scenes.event("insert unplaced", "2025-11-01", "insert")
+    scenes.event("insert beside", "2025-11-01", "insert", km=0.107, end_km=0.13)
+    scenes.steady("fallen", days=DAYS[:-1])
+    scenes.survey("fallen", DAYS[-1], 11)
     scenes.steady("wrongly logged")
     scenes.event("wrongly logged", laid, "replacement")
     scenes.section("freak")
@@ -129,11 +136,12 @@ def test_faster_wear_is_flagged_and_shortens_the_life(night):
     assert life(night, "speeding")["life_p50_days"] == approx((30 - 19) / 3 * YEAR, rel=0.3)
 
 
-def test_a_lone_spike_past_the_limit_is_not_wear_but_asks_for_a_hand_check(night):
-    row = life(night, "spike")
+@pytest.mark.parametrize("name", ["spike", "spike on new wire"])
+def test_a_lone_spike_past_the_limit_is_not_wear_but_asks_for_a_hand_check(night, name):
+    row = life(night, name)
     assert row["max_wear_mm2"] < 17 and row["status"] == "warning"
-    assert set(alerts(night, "spike")) == {"hand_check"}
-    assert "0.200" in alerts(night, "spike")["hand_check"]["action"]
+    assert set(alerts(night, name)) == {"hand_check"}
+    assert "0.200" in alerts(night, name)["hand_check"]["action"]
 
 
 @pytest.mark.parametrize("name", ["old spike", "checked"])
@@ -147,6 +155,7 @@ def test_a_later_look_at_the_place_settles_a_spike(night, name):
     [
         ("recurring", 37, 0.2),
         ("half metre", 36, 0.2),
+        ("dropout", 35.1, 0.2),
         ("stepped over", 35.1, 0.2),
         ("by hand", 36, 0.18),
         ("missed by hand", 35.1, 0.2),
@@ -202,7 +211,7 @@ def test_work_logged_since_the_last_survey_is_believed(night):
     assert mended["status"] == "ok" and mended["max_wear_mm2"] < 16
 
 
-@pytest.mark.parametrize("name", ["droppers", "insert unplaced"])
+@pytest.mark.parametrize("name", ["droppers", "insert unplaced", "insert beside"])
 def test_work_that_is_not_new_wire_at_the_spot_mends_nothing(night, name):
     assert life(night, name)["status"] == "critical"
 
@@ -212,6 +221,11 @@ def test_what_later_surveys_contradict_is_no_renewal(night, name):
     row = life(night, name)
     assert row["renewed_on"] is None
     assert row["life_p50_days"] == approx(MEAN_LIFE_DAYS, rel=0.05)
+
+
+def test_a_fall_that_is_no_renewal_is_not_shown_as_fine(night):
+    row = life(night, "fallen")
+    assert row["status"] == "watch" and "fallen by 4.2 mm²" in row["note"]
 
 
 def test_runs_out_of_step_are_aligned_on_the_wear(night):

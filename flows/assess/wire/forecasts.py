@@ -15,6 +15,8 @@ QUANTILES = ["p10", "p50", "p90"]
 LONGEST_DAYS = 100 * YEAR_DAYS
 # Error of a survey's mean, or of a spot's peak, for a fleet too small to show its own.
 NOISE_GUESS_MM2 = 0.15
+# Wire with one survey and no age borrows its rate only from at least this many others.
+LEAST_LENDERS = 5
 
 
 def correct_bias(surveys: pd.DataFrame, sections: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -117,6 +119,9 @@ def forecast_units(readings: pd.DataFrame, limits: pd.Series) -> pd.DataFrame:
     """A row per entry of `limits`, with lives in days and the rate per year."""
     limits_known = limits.dropna()
     readings = readings[readings["unit"].isin(limits_known.index)]
+    has_rate = readings["age_known"] | readings["unit"].duplicated(keep=False)
+    if readings["unit"][has_rate].nunique() < LEAST_LENDERS:
+        readings = readings[has_rate]
     columns = [*QUANTILES, "level", "rate", "rate_ratio"]
     if readings.empty:
         return pd.DataFrame(np.nan, limits.index, columns).assign(faster=False)

@@ -57,6 +57,10 @@ def section_notes(sections: pd.DataFrame) -> pd.Series:
             rows["spike_mm2"].notna() & ~rows["hand_check"],
             "a lone spike at km {spike_km:.3f} is not counted as wear",
         ),
+        (
+            rows["fall_mm2"].notna(),
+            "mean wear has fallen by {fall_mm2:.1f} mm², too little for new wire: check the surveys",
+        ),
         (rows["faster"], "wearing faster: {rate_ratio:.1f} times its past rate"),
         (rows["overdue"] & measured, "survey overdue: the last was {waited_days:.0f} days ago"),
         (rows["known_share"] < LEAST_KNOWN_SHARE, "only {known_share:.0%} of the section has been surveyed"),

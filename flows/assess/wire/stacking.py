@@ -14,8 +14,8 @@ from reliability.wire.cells import Cells
 from reliability.wire.stack import Spikes, Stack, Work
 
 BLOCK_CELLS = 2_000_000
-# Logged chainage is a crew's, and the survey's is a wheel's.
-WORK_MARGIN_M = 4
+# An insert logged at one point is taken to reach this far each way.
+POINT_REACH_M = 4
 LISTS = (*Cells._fields, "spike_km", "spike_mm2")
 
 
@@ -73,7 +73,8 @@ class Block:
     def works(self) -> list[Work]:
         works = self._lot.works[self._lot.works["section"].isin(self.numbers)]
         works = works[works["whole"] | works["from_km"].notna()]
-        row, margin_km = np.searchsorted(self.numbers, works["section"]), WORK_MARGIN_M / 1000
+        row = np.searchsorted(self.numbers, works["section"])
+        margin_km = (works["from_km"] == works["to_km"]).to_numpy() * POINT_REACH_M / 1000
         first = np.floor(self._cells_at(row, works["from_km"].to_numpy() - margin_km))
         last = np.ceil(self._cells_at(row, works["to_km"].to_numpy() + margin_km))
         first, last = (

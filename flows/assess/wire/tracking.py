@@ -61,6 +61,7 @@ def _track(block: Block, lot: Lot) -> Tracked:
     surveys.loc[worse, ["max_mm2", "worst_km"]] = recurring.loc[worse, ["mm2", "km"]].to_numpy()
     lone = _worst(found[~real], "survey", len(surveys))
 
+    recurrence.discount_misses(stack)
     history = History(stack, block.works())
     same_wire = (
         spikes.survey >= history.wire.first_survey[spikes.section, recurrence.spike_cells(stack, spikes)]

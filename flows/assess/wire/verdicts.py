@@ -7,6 +7,7 @@ from flows.assess.wire.digest import MOST_OVERSIZE_SHARE
 from flows.assess.wire.fleet import Fleet
 from flows.assess.wire.forecasts import LONGEST_DAYS, QUANTILES
 from flows.assess.wire.works import to_dates
+from reliability.wire.renewals import LEAST_FALL_MM2
 from schemas.declare import SEVERITIES
 from schemas.settings.wire import WireSettings
 
@@ -70,7 +71,17 @@ def judge_sections(
     sections["waited_days"] = as_of_days - since_days
     sections["overdue"] = sections["waited_days"] > settings.survey_overdue_days
 
-    doubtful = sections["faster"] | sections["overdue"] | (sections["known_share"] < LEAST_KNOWN_SHARE)
+    fall_mm2 = sections["series_top_mm2"] - sections["series_last_mm2"]
+    sections["fall_mm2"] = fall_mm2.where(
+        (fall_mm2 > LEAST_FALL_MM2) & (fall_mm2 > sections["series_top_mm2"] / 10)
+    )
+
+    doubtful = (
+        sections["faster"]
+        | sections["fall_mm2"].notna()
+        | sections["overdue"]
+        | (sections["known_share"] < LEAST_KNOWN_SHARE)
+    )
     level = np.maximum(sections["limit_level"], WARNING * sections["hand_check"]).to_numpy()
     shown_sound = sections["life_p50_days"].notna() & ~sections["misfit"] & ~sections["unconverted"]
     return sections.assign(status=status_of(np.maximum(level, WATCH * (doubtful & shown_sound)), shown_sound))
@@ -125,10 +136,13 @@ def _first_limit(sections: pd.DataFrame, spots: pd.DataFrame, as_of_days: int) -
 
 def _last_survey(fleet: Fleet) -> pd.DataFrame:
     last = fleet.surveys.drop_duplicates("section", keep="last").set_index("section")
+    series = fleet.surveys.groupby("section")["series_mm2"]
     return pd.DataFrame(
         {
             "n_surveys": fleet.surveys.groupby("section").size(),
-            "n_links": fleet.surveys.groupby("section")["series_mm2"].count(),
+            "n_links": series.count(),
+            "series_top_mm2": series.max(),
+            "series_last_mm2": series.last(),
             "last_measured_at": last["measured_at"],
             "misfit": last["n_oversize"] > MOST_OVERSIZE_SHARE * last["n_rows"],
             "unconverted": last["n_unconverted"] > 0,
