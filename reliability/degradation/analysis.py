@@ -76,7 +76,8 @@ def _analyse(data: Readings, learned: learning.Learned) -> tuple[list[np.ndarray
     paths = ages.with_ages(data.paths, model)
     own = units.estimate(paths, model)
     prior = rates.fit_prior(own.evidence, data.group)
-    ahead = calibrate(paths, model, prior).apply(life.outlook(model, own, prior, data.limit))
+    ahead = calibrate(paths, model, prior, own.faster).apply(life.outlook(model, own, prior, data.limit))
+    ahead = life.with_survey_doubt(ahead, paths, model)
 
     age, latest = paths.time[paths.last], paths.value[paths.last]
     band = np.where(latest >= data.limit, 0.0, life.time_left(learned, ahead, age, data.limit))

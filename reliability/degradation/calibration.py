@@ -11,8 +11,9 @@ import numpy as np
 
 from reliability.degradation import life, units
 from reliability.degradation.model import Model
-from reliability.degradation.paths import Paths
+from reliability.degradation.paths import Flags, Paths
 from reliability.degradation.rates import RatePrior
+from reliability.degradation.screening import a_few_of
 from reliability.dm import Floats
 
 _CUTS = np.array([0.2, 0.35, 0.5, 0.65, 0.8])
@@ -44,10 +45,12 @@ class Correction:
         return replace(ahead, left=ahead.left * np.exp(shift), reach=ahead.reach * widening)
 
 
-def calibrate(paths: Paths, model: Model, prior: RatePrior) -> Correction:
+def calibrate(paths: Paths, model: Model, prior: RatePrior, faster: Flags) -> Correction:
+    # A few units that have turned faster say nothing of what the others will do.
+    usual = ~faster | (faster.sum() > a_few_of(len(faster)))
     first, last = model.progress(np.array([paths.value[: len(paths.count)], paths.value[paths.last]]))[0]
     chosen = paths.spread_of(
-        np.flatnonzero((first <= _EARLY) & (last >= _LATE) & (paths.count > 1)), _MOST_PATHS
+        np.flatnonzero((first <= _EARLY) & (last >= _LATE) & (paths.count > 1) & usual), _MOST_PATHS
     )
     long, chosen, _ = paths.take(chosen, paths.count[chosen])
     goal, arrival = _arrivals(long)

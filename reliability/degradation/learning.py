@@ -5,7 +5,7 @@ would mislead, since the fast ones among the old have been renewed.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -15,6 +15,7 @@ from reliability.degradation.model import (
     LEAST_NOISE,
     N_PARAMETERS,
     NOISE,
+    SHARED,
     SPREADS,
     VALUE_KNOTS,
     Model,
@@ -22,7 +23,8 @@ from reliability.degradation.model import (
     nudged,
 )
 from reliability.degradation.paths import Paths
-from reliability.degradation.priors import Mixture
+from reliability.degradation.priors import Mixture, Shapes
+from reliability.degradation.screening import distance_between_paths, is_cohort, is_glimpse, without_odd_units
 from reliability.dm import Floats
 
 # Some units are rougher than others: each has its own scale, which makes its surprises Student's t.
@@ -32,6 +34,15 @@ _MOST_PASSES = 30
 _LONGEST_STEP = 1.5
 # In squared standard errors.
 _NEAR, _SETTLED = 20.0, 0.3
+# In log likelihood: what a bend must gain over the straight line.
+_CLEARLY_BETTER = 8.0
+# As shares of the value. On one path, level and age cannot be told apart and a bend in the one could cancel
+# any bend in the other, so only age is used.
+_ONE_PATH, _CLOSE_PATHS = 0.025, 0.12
+# Units on close paths, or all of one age, repeat each other: more of them add bias rather than evidence.
+_MOST_ALIKE_UNITS = 120
+# In limits.
+_NEARLY_EXACT = 5e-4
 # In limits; what happens well past the limit says little about the way there.
 _FAR_PAST_LIMIT = 1.25
 _SAMPLE_READINGS = (3_000, 10_000)
@@ -70,21 +81,58 @@ def sample(paths: Paths) -> Paths:
 def learn(paths: Paths, typical_rate: float, noise: float | None) -> Learned:
     """`paths` come from `sample`, and may be empty. `noise` is a guess of the reading noise, in limits."""
     mean = priors.prior_mean(noise)
-    simple, full = priors.mixtures(noise is not None, ages_known=bool(paths.age_known.all()))
     if not len(paths.count):
+        full = priors.mixtures(noise is not None, by_value=True, by_age=True).full
         nothing = _Likelihood(mean, 0.0, np.zeros(N_PARAMETERS), np.zeros((N_PARAMETERS, N_PARAMETERS)))
         return Learned(Model(mean[None], typical_rate), _posterior(nothing, mean, full)[1])
 
     start = mean.copy()
-    start[NOISE] = np.log(max(_rough_noise(paths) or np.exp(mean[NOISE]), LEAST_NOISE))
-    likelihood = partial(_likelihood, paths, typical_rate)
-    # Simple laws first: from afar, a free bend can imitate one well enough to trap the search.
-    near, _ = _climb(likelihood, likelihood(start), mean, simple, _NEAR)
-    top, covariance = _climb(likelihood, near, mean, full, _SETTLED)
-    parameters = top.parameters.copy()
+    rough_noise = max(_rough_noise(paths) or float(np.exp(mean[NOISE])), LEAST_NOISE)
+    start[NOISE] = np.log(rough_noise)
+    paths = without_odd_units(paths, Model(start[None], typical_rate))
+    # Ages inferred from the readings cannot show how the rate depends on age.
+    by_age = bool(paths.age_known.all())
+    apart = distance_between_paths(paths, rough_noise) if by_age else np.inf
+    alike = apart < _CLOSE_PATHS or (by_age and is_glimpse(paths) and is_cohort(paths))
+    if alike:
+        chosen = paths.spread_of(np.arange(len(paths.count)), _MOST_ALIKE_UNITS)
+        paths = paths.take(chosen, paths.count[chosen])[0]
+    shapes = priors.mixtures(noise is not None, by_value=apart > _ONE_PATH, by_age=by_age)
+    wary = alike or rough_noise < _NEARLY_EXACT
+    parameters, covariance = _search(partial(_likelihood, paths, typical_rate), start, mean, shapes, wary)
     # A variance that the readings leave in doubt is on average larger than its likeliest value.
     parameters[SPREADS] += np.minimum(np.diag(covariance)[SPREADS], 0.5) / 2
+    # To each unit by itself, the error that they share is more noise.
+    shared = np.mean(Model(parameters[None], typical_rate).shared_error(paths) ** 2)
+    parameters[NOISE] = np.log(np.exp(2 * parameters[NOISE]) + shared) / 2
     return Learned(Model(parameters[None], typical_rate), covariance)
+
+
+def _search(
+    likelihood: Callable[[Floats], _Likelihood], start: Floats, mean: Floats, shapes: Shapes, wary: bool
+) -> tuple[Floats, Floats]:
+    """The parameters and their covariance. If `wary`, the straight line stands unless clearly beaten."""
+    first = likelihood(start)
+    if wary:
+        # While the variances are far too large, any bend that shrinks them looks like a gain.
+        first, _ = _climb(likelihood, first, mean, shapes.straight, _SETTLED)
+    # Simple laws first: from afar, a free bend can imitate one well enough to trap the search.
+    near, _ = _climb(likelihood, first, mean, shapes.simple, _NEAR)
+    top, covariance = _climb(likelihood, near, mean, shapes.full, _SETTLED)
+    if wary:
+        line, _ = _climb(likelihood, first, mean, shapes.straight_with_shared_error, _SETTLED)
+        if (gain := _merit(top) - _merit(line)) < _CLEARLY_BETTER:
+            covariance = _posterior(replace(line, gradient=0 * line.gradient), mean, shapes.full)[1]
+            # The curve that was turned down stays in the band, the more so the nearer it came.
+            bend = top.parameters - line.parameters
+            bend[SPREADS] = 0
+            return line.parameters.copy(), covariance + max(gain, 0) / _CLEARLY_BETTER * np.outer(bend, bend)
+    return top.parameters.copy(), covariance
+
+
+def _merit(fit: _Likelihood) -> float:
+    """The log likelihood, less the price of the shared error that it assumes."""
+    return fit.log - float(np.sum(fit.parameters[SHARED] ** 2)) / 2
 
 
 def _climb(
@@ -130,7 +178,10 @@ def _tamed(step: Floats) -> Floats:
 
 
 def _likelihood(paths: Paths, typical_rate: float, parameters: Floats) -> _Likelihood:
-    system = kalman.straighten(paths, Model(nudged(parameters), typical_rate))
+    models = Model(nudged(parameters), typical_rate)
+    shared = models.shared_error(paths) if is_glimpse(paths) else np.zeros((1, 1))
+    system = kalman.straighten(replace(paths, value=paths.value - shared[0]), models)
+    system = replace(system, progress=system.progress - system.slope * (shared - shared[0]))
     _, track = kalman.run_filter(paths, system)
     # Back in value units, so that different warps can be compared.
     surprise = track.surprise / system.slope * paths.predicted

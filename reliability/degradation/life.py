@@ -7,8 +7,8 @@ from scipy import special
 
 from reliability.degradation import rates
 from reliability.degradation.learning import Learned
-from reliability.degradation.model import DRIFT, Model, derivative, nudged
-from reliability.degradation.paths import Ints
+from reliability.degradation.model import DRIFT, Model, derivative, nudged, usual_tilt
+from reliability.degradation.paths import Ints, Paths
 from reliability.degradation.units import Estimates
 from reliability.dm import Floats
 
@@ -20,6 +20,7 @@ _CHANGED_SCALE = 1.5
 # The doubt about the shape is tabulated over the share of the limit used and the logarithm of the age.
 _USED = np.linspace(0.03, 0.98, 20)
 _LOG_AGES = np.linspace(-4, 1, 16)
+_MOST_SURVEY_DOUBT = 0.5
 _NOTHING = 1e-12
 
 
@@ -62,6 +63,16 @@ def outlook(model: Model, own: Estimates, prior: rates.RatePrior, limit: Floats)
     departure = np.clip(np.log(rate[1] / average), -1, 1) * (evidence.informed & ~own.faster)
     level = model.progress.inverse(progress[1:2])[0]
     return Outlook(level, progress[1], rate[1], left[1], reach, Z90 * blur / rate[1], departure)
+
+
+def with_survey_doubt(ahead: Outlook, paths: Paths, model: Model) -> Outlook:
+    """An undated unit's rate rests on its readings alone, with any error that a survey made on all units."""
+    if paths.age_known.all():
+        return ahead
+    first, last = model.clock(np.array([paths.time[: len(paths.count)], paths.time[paths.last]]))[0]
+    gained = np.maximum(ahead.rate * (last - first), _NOTHING)
+    doubt = np.minimum(2 * usual_tilt(paths.count) / gained, _MOST_SURVEY_DOUBT)
+    return replace(ahead, reach=np.hypot(ahead.reach, Z90 * doubt * ~paths.age_known))
 
 
 def time_left(learned: Learned, ahead: Outlook, age: Floats, limit: Floats) -> Floats:

@@ -10,14 +10,16 @@ from functools import cached_property
 
 import numpy as np
 
+from reliability.degradation.paths import Ints, Paths
 from reliability.dm import Floats
 
 VALUE_KNOTS = np.array([0, 0.04, 0.1, 0.16, 0.22, 0.28, 0.35, 0.44, 0.54, 0.66, 0.8, 1.0, 1.3, 2.0])
 TIME_KNOTS = np.array([0, 0.1, 0.35, 0.7, 1.1, 2.0])
 
 # Places in a parameter vector. The first five are logarithms of standard deviations.
-NOISE, RELATIVE_NOISE, VARIATION, DRIFT, START_SPREAD, RATE_EXPONENT, START, POWER = range(8)
+NOISE, RELATIVE_NOISE, VARIATION, DRIFT, START_SPREAD, RATE_EXPONENT, START, TILT, BOW, POWER = range(10)
 SPREADS = slice(NOISE, RATE_EXPONENT)
+SHARED = [TILT, BOW]
 TIME_SLOPES = slice(POWER + 1, POWER + len(TIME_KNOTS))
 VALUE_SLOPES = slice(TIME_SLOPES.stop, TIME_SLOPES.stop + len(VALUE_KNOTS) - 1)
 N_PARAMETERS = VALUE_SLOPES.stop
@@ -25,6 +27,8 @@ N_PARAMETERS = VALUE_SLOPES.stop
 # In limits. Exact data must not drive the noise to zero.
 LEAST_NOISE = 1e-4
 _NUDGE = 1e-5
+# In limits: the usual size of an error that one survey makes on all units.
+_SURVEY_ERROR = 0.005
 
 # A warp is linear on each of these cells, which are even in the square root and so finest near 0.
 _CELLS = 128
@@ -93,6 +97,11 @@ class Model:
         """The value at time 0 of a unit with no reading then: 0, unless the data insist."""
         return 0.002 * np.sinh(2 * self[START])
 
+    def shared_error(self, paths: Paths) -> Floats:
+        """At each reading, the tilt and bow that the surveys' own errors give to all the paths alike."""
+        place = 2 * paths.step / np.maximum(paths.count[paths.unit] - 1, 1) - 1
+        return usual_tilt(paths.count)[paths.unit] * (self[TILT] * place + self[BOW] * (2 * place**2 - 1))
+
     @cached_property
     def progress(self) -> Warp:
         return Warp(self.parameters[:, VALUE_SLOPES] @ _VALUE_HATS)
@@ -112,6 +121,11 @@ class Model:
         warped, slope = self._time_warp.with_slope(np.maximum(time, 1e-3))
         power = np.exp(self[POWER])
         return power * warped ** (power - 1) * slope / self.progress.with_slope(value)[1]
+
+
+def usual_tilt(surveys: Ints) -> Floats:
+    """How far the errors of so many surveys usually move each end of a line fitted through them."""
+    return _SURVEY_ERROR * np.sqrt(3 * (surveys - 1) / (surveys * (surveys + 1)))
 
 
 def nudged(parameters: Floats) -> Floats:

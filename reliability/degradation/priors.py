@@ -24,12 +24,15 @@ _SCATTER = {
     model.START_SPREAD: (np.log(0.003), 1.5),
     model.RATE_EXPONENT: (0.5, 0.5),
     model.START: (0.0, 1.0),
+    model.TILT: (0.0, 1.0),
+    model.BOW: (0.0, 1.0),
 }
 # Weight, size of a smooth bend, size of a free one.
 _VALUE_BENDS = [(0.55, 0.03, 0.0), (0.2, 0.3, 0.15), (0.13, 1.2, 0.2), (0.08, 1.0, 1.0), (0.04, 1.5, 3.0)]
 # Weight, spread of the logarithm of the power, size of a free bend.
 _TIME_BENDS = [(0.6, 0.01, 0.0), (0.2, 0.15, 0.0), (0.12, 0.5, 0.05), (0.06, 0.2, 0.6), (0.02, 0.4, 2.0)]
 _NO_BEND = [(1.0, 1e-4, 0.0)]
+_OFFSETS = [model.START, *model.SHARED]
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,16 @@ class Mixture:
     log_weights: Floats
     roots: Floats
     """A square root of each component's covariance."""
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """Priors of rising freedom, which a search takes in turn."""
+
+    straight: Mixture
+    straight_with_shared_error: Mixture
+    simple: Mixture
+    full: Mixture
 
 
 def prior_mean(noise: float | None) -> Floats:
@@ -49,21 +62,26 @@ def prior_mean(noise: float | None) -> Floats:
 
 
 @cache
-def mixtures(noise_guessed: bool, ages_known: bool) -> tuple[Mixture, Mixture]:
-    """A prior of simple laws only, to start the search, and the full prior."""
-    # Ages inferred from the readings cannot show how the rate depends on age.
-    simple_in_time, in_time = ([(1.0, 0.5, 0.0)], _TIME_BENDS) if ages_known else (_NO_BEND, _NO_BEND)
-    return _mixture([(1.0, 1.2, 0.0)], simple_in_time, noise_guessed), _mixture(
-        _VALUE_BENDS, in_time, noise_guessed
+def mixtures(noise_guessed: bool, by_value: bool, by_age: bool) -> Shapes:
+    """`by_value` and `by_age` say what the rate may depend on."""
+    simple_in_value, in_value = ([(1.0, 1.2, 0.0)], _VALUE_BENDS) if by_value else (_NO_BEND, _NO_BEND)
+    simple_in_time, in_time = ([(1.0, 0.5, 0.0)], _TIME_BENDS) if by_age else (_NO_BEND, _NO_BEND)
+    return Shapes(
+        _mixture(_NO_BEND, _NO_BEND, noise_guessed, _OFFSETS),
+        _mixture(_NO_BEND, _NO_BEND, noise_guessed, [model.START]),
+        _mixture(simple_in_value, simple_in_time, noise_guessed, [] if by_value else _OFFSETS),
+        _mixture(in_value, in_time, noise_guessed, []),
     )
 
 
-def _mixture(in_value: Bends, in_time: Bends, noise_guessed: bool) -> Mixture:
+def _mixture(in_value: Bends, in_time: Bends, noise_guessed: bool, held: list[int]) -> Mixture:
+    """The parameters in `held` stay at their prior mean."""
     weights, roots = [], []
     for (value_weight, smooth, free), (time_weight, power, free_in_time) in product(in_value, in_time):
         spread = np.full(N_PARAMETERS, 1e-4)
         spread[list(_SCATTER)] = [sd for _, sd in _SCATTER.values()]
         spread[model.POWER] = power
+        spread[held] = 1e-4
         if noise_guessed:
             spread[model.NOISE] = 0.5
         covariance = np.diag(spread**2)

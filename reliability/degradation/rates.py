@@ -16,6 +16,8 @@ SHARES = np.array([0.1, 0.5, 0.9])
 _DOF = 5
 # Spreads of log rates expected within and between groups, each give or take a factor of e.
 _WITHIN, _BETWEEN = 0.5, 0.4
+# In standard errors: the wear that a fleet must show, and the rate that noise may hide if it does not.
+_MEASURED, _HIDDEN_BY_NOISE = 3.0, 2.5
 _PASSES = 12
 # The scatter is tabulated over this many scales either side, and the t counts as this many units.
 _GRID = np.linspace(-6, 6, 121)
@@ -46,6 +48,8 @@ class RatePrior:
     """Log density of the scatter less that of Student's t, on the grid."""
     spread: float
     """The scale within a group."""
+    measured: bool = True
+    """Whether the fleet shows wear beyond its noise. If not, the centre is a guess that rules nothing out."""
 
     def of(self, units: Ints) -> "RatePrior":
         return replace(self, centre=self.centre[units], scale=self.scale[units])
@@ -76,7 +80,9 @@ def fit_prior(own: Evidence, group: Ints) -> RatePrior:
     scale = np.sqrt(within + centre_variance[group])
     unit = scale[own.informed]
     reshaping = _reshaping((observed - centres[member]) / unit, doubt / unit**2)
-    return RatePrior(centres[group], scale, reshaping, float(np.sqrt(within)))
+    signal = (own.rate / np.where(own.informed, own.error, np.inf))[own.informed]
+    measured = bool(signal.sum() > _MEASURED * np.sqrt(len(signal)))
+    return RatePrior(centres[group], scale, reshaping, float(np.sqrt(within)), measured)
 
 
 def _updated(variance: float, expected_sd: float, share: Floats, misfit: Floats) -> float:
@@ -111,7 +117,11 @@ def rate_quantiles(own: Evidence, prior: RatePrior) -> Floats:
         return np.full((len(SHARES), len(own.rate)), np.nan)
     columns = np.array([own.rate, np.where(own.informed, own.error, np.inf), prior.centre, prior.scale])
     pieces = np.array_split(columns, 1 + len(own.rate) // _UNITS_AT_ONCE, axis=1)
-    return np.hstack([_by_quadrature(piece, prior.reshaping) for piece in pieces])
+    quantiles = np.hstack([_by_quadrature(piece, prior.reshaping) for piece in pieces])
+    if not prior.measured:
+        hidden = np.maximum(own.rate, 0) + _HIDDEN_BY_NOISE * own.error
+        quantiles[-1] = np.maximum(quantiles[-1], np.where(own.informed, hidden, 0))
+    return quantiles
 
 
 def _by_quadrature(columns: Floats, reshaping: Floats) -> Floats:

@@ -1,0 +1,74 @@
+"""What a fleet's readings can be trusted to say about its shape."""
+
+import numpy as np
+from scipy import special
+
+from reliability.degradation import kalman
+from reliability.degradation.model import Model
+from reliability.degradation.paths import Paths
+
+# A unit is odd when its misfit is this many times what the fleet's scatter gives once in a thousand.
+_MARGIN, _CHANCE = 1.5, 1e-3
+# Exact data must not make a rounding error odd.
+_LEAST_SCATTER = 0.01
+# This many odd units can always be left out, and this many smooth curves are believed.
+_SEVERAL = 3
+_SPARE_TO_SHOW_A_CURVE = 6
+_SURVEYED_UNITS, _UNSEEN_SHARE = 8, 1 / 3
+_COHORT_AGES = 0.8
+
+
+def a_few_of(units: int) -> int:
+    """How many of so many units may be set aside as exceptions; always fewer than half."""
+    return min(max(_SEVERAL, int(np.sqrt(units))), (units - 1) // 2)
+
+
+def without_odd_units(paths: Paths, straight: Model) -> Paths:
+    """Leaves out the few units that are much further from a straight line than most of the fleet.
+
+    A free curve can explain any one break or wrong date, at the cost of all the other units' forecasts.
+    A bend that many units share survives, since only a few of them go.
+    """
+    n = len(paths.count)
+    if n < _SEVERAL:
+        return paths
+    system = kalman.straighten(paths, straight)
+    _, track = kalman.run_filter(paths, system)
+    misfit = kalman.misfit(paths, track)[0]
+    scatter = max(float(np.median(misfit / special.chdtri(paths.spare, 0.5))), _LEAST_SCATTER)
+    allowed = _MARGIN * scatter * special.chdtri(paths.spare, _CHANCE)
+
+    by_break = np.max([shock.evidence for shock in kalman.shocks(paths, system, track)], axis=0)
+    curved = (misfit - by_break[paths.peak(by_break)] > allowed) & (paths.spare >= _SPARE_TO_SHOW_A_CURVE)
+    excess = misfit / allowed * ~(curved & (curved.sum() >= _SEVERAL))
+    most = a_few_of(n)
+    bar = max(1.0, np.sort(excess)[-most - 1])
+    kept = np.flatnonzero(excess <= bar)
+    return paths.take(kept, paths.count[kept])[0]
+
+
+def is_glimpse(paths: Paths) -> bool:
+    """Whether many units were read over a window that is short beside their ages, as by a few surveys.
+
+    An error that a survey makes on all of them does not average out, and would pass for a bend.
+    """
+    n = len(paths.count)
+    return n >= _SURVEYED_UNITS and bool(
+        np.median(paths.time[:n] - _UNSEEN_SHARE * paths.time[paths.last]) > 0
+    )
+
+
+def is_cohort(paths: Paths) -> bool:
+    """Whether most units are of about one age."""
+    young, old = np.quantile(paths.time[paths.last], [0.25, 0.75])
+    return bool(young > _COHORT_AGES * old)
+
+
+def distance_between_paths(paths: Paths, noise: float) -> float:
+    """How far a unit typically is from the fleet's mean path beyond the noise, as a share of the value."""
+    later = paths.time >= np.median(paths.time)
+    powers, value = np.vander(paths.time[later], 4), paths.value[later]
+    if len(paths.count) < _SEVERAL or np.median(value) <= 0:
+        return np.inf
+    off = np.median(np.abs(value - powers @ np.linalg.lstsq(powers, value)[0]))
+    return float(np.sqrt(max(off**2 - noise**2, 0)) / np.median(value))
