@@ -24,7 +24,13 @@ from reliability.degradation.model import (
 )
 from reliability.degradation.paths import Paths
 from reliability.degradation.priors import Mixture, Shapes
-from reliability.degradation.screening import distance_between_paths, is_cohort, is_glimpse, without_odd_units
+from reliability.degradation.screening import (
+    distance_between_paths,
+    is_cohort,
+    is_glimpse,
+    without_last_leaps,
+    without_odd_units,
+)
 from reliability.dm import Floats
 
 # Some units are rougher than others: each has its own scale, which makes its surprises Student's t.
@@ -86,6 +92,7 @@ def learn(paths: Paths, typical_rate: float, noise: float | None) -> Learned:
         nothing = _Likelihood(mean, 0.0, np.zeros(N_PARAMETERS), np.zeros((N_PARAMETERS, N_PARAMETERS)))
         return Learned(Model(mean[None], typical_rate), _posterior(nothing, mean, full)[1])
 
+    paths = without_last_leaps(paths, Model(mean[None], typical_rate))
     start = mean.copy()
     rough_noise = max(_rough_noise(paths) or float(np.exp(mean[NOISE])), LEAST_NOISE)
     start[NOISE] = np.log(rough_noise)

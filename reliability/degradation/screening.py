@@ -14,6 +14,8 @@ _LEAST_SCATTER = 0.01
 # This many odd units can always be left out, and this many smooth curves are believed.
 _SEVERAL = 3
 _SPARE_TO_SHOW_A_CURVE = 6
+# A leap has this many times the misfit of all the readings before it; a curve builds up to its end.
+_LEAP = 100.0
 _SURVEYED_UNITS, _UNSEEN_SHARE = 8, 1 / 3
 _COHORT_AGES = 0.8
 
@@ -21,6 +23,15 @@ _COHORT_AGES = 0.8
 def a_few_of(units: int) -> int:
     """How many of so many units may be set aside as exceptions; always fewer than half."""
     return min(max(_SEVERAL, int(np.sqrt(units))), (units - 1) // 2)
+
+
+def without_last_leaps(paths: Paths, straight: Model) -> Paths:
+    """Leaves out a last reading that leaps off a straight record, however many units have one."""
+    _, track = kalman.run_filter(paths, kalman.straighten(paths, straight))
+    at_last = (track.surprise**2 / track.variance)[0, paths.last]
+    before = kalman.misfit(paths, track)[0] - at_last
+    leaps = (paths.spare > 1) & (at_last > _LEAP * np.maximum(before, 1))
+    return paths.take(np.arange(len(paths.count)), paths.count - leaps)[0]
 
 
 def without_odd_units(paths: Paths, straight: Model) -> Paths:

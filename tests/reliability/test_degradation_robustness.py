@@ -88,3 +88,10 @@ def test_wear_that_noise_could_hide_brings_p10_forward():
     readings = pd.DataFrame({"unit": 1, "time": [0, 0.5], "value": [24.1, 24.0], "age_known": False})
     # A rate of 1 a year, which leaves 6 years, is within three standard errors of these readings.
     assert analyse(readings, LIMIT, noise_sd=0.15).units.loc[1, "p10"] < 6
+
+
+@pytest.mark.parametrize("rates", [[3.5], [3.5, 1, 2]])
+def test_last_readings_that_leap_are_no_curve_even_in_half_the_fleet(rates):
+    readings, life = straight_fleet(rates, 7)
+    result = forecast(with_others(readings, ODD_UNITS["three leaps past the limit"]), LIMIT)
+    assert result["p50"].head(len(rates)).to_numpy() == pytest.approx(life, rel=0.1)
