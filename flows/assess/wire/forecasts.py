@@ -8,6 +8,7 @@ from flows.assess.wire.works import to_days
 from reliability import dm
 from reliability.degradation import analyse
 from reliability.wire.bias import LEAST_SECTIONS, Links, run_bias_mm
+from reliability.wire.plan import Z_90
 from schemas.settings import Settings
 
 YEAR_DAYS = 365.25
@@ -15,6 +16,8 @@ QUANTILES = ["p10", "p50", "p90"]
 LONGEST_DAYS = 100 * YEAR_DAYS
 # Error of a survey's mean, or of a spot's peak, for a fleet too small to show its own.
 NOISE_GUESS_MM2 = 0.15
+# The share by which what is left of the runs' biases may put a whole line's lives out, in simulation.
+BIAS_DOUBT = 0.04
 # Wire with one survey and no age borrows its rate only from at least this many others.
 LEAST_LENDERS = 5
 
@@ -112,6 +115,17 @@ def forecast_spots(
     lives.loc[borrowed, QUANTILES] = in_proportion[borrowed]
     lives.loc[borrowed, "rate"] = (home["rate"] * proportion)[borrowed]
     lives.loc[spots["wear_mm2"] >= home["local_limit_mm2"], QUANTILES] = 0.0
+    return lives
+
+
+def allow_for_bias(lives: pd.DataFrame, corrected: np.ndarray) -> pd.DataFrame:
+    """Widens the band of units whose readings were corrected: the model takes the correction as exact."""
+    lives = lives.copy()
+    rows = corrected & (lives["p10"] > 0)
+    middle = lives.loc[rows, "p50"]
+    for quantile, side in (("p10", -1), ("p90", 1)):
+        reach = np.hypot(np.log(lives.loc[rows, quantile] / middle), Z_90 * BIAS_DOUBT)
+        lives.loc[rows, quantile] = np.minimum(middle * np.exp(side * reach), LONGEST_DAYS)
     return lives
 
 
