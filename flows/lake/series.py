@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from schemas.declare import Feed
 
-_DAY_US = 86_400 * 10**6
+DAY_US = 86_400 * 10**6
 
 
 @dataclass(frozen=True)
@@ -29,8 +29,8 @@ def series_days(rows: pa.Table, feed: Feed) -> SeriesDays:
     keys = [_codes(rows[name]) for name in feed.series if rows[name].null_count < len(rows)]
     keys = [key for key in keys if key.min() != key.max()]
     times = rows[feed.time_column].to_numpy().view(np.int64)
-    if times.min() // _DAY_US != times.max() // _DAY_US:
-        keys.append(times // _DAY_US)
+    if times.min() // DAY_US != times.max() // DAY_US:
+        keys.append(times // DAY_US)
     starts = _starts(keys)
     if not keys or (len(starts) < len(rows) / 8 and _are_distinct([key[starts] for key in keys])):
         return SeriesDays(None, starts)

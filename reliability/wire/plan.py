@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from reliability.degradation.life import Z90
+
 N_DRAWS = 200
-Z_90 = 1.2815515655446004
 # Shares of a forecast's variance that its line, and its section, have in common: traffic changes for all.
 LINE_SHARE = 0.2
 SECTION_SHARE = 0.5
@@ -20,7 +21,7 @@ class Lives(NamedTuple):
     def ends_days(self, z: NDArray) -> NDArray:
         """For standard normal `z`, by a lognormal with each side fitted to its own quantile."""
         low, middle, high = np.maximum(self.quantiles_days.T, 1e-3)
-        return self.start_days + middle * np.where(z < 0, middle / low, high / middle) ** (z / Z_90)
+        return self.start_days + middle * np.where(z < 0, middle / low, high / middle) ** (z / Z90)
 
 
 def simulate_plan(

@@ -27,7 +27,7 @@ class Replay:
 
     # The time to the mean wear that the latest survey of the same wire found.
     to_later_wear: pd.DataFrame
-    # The published life, for sections since measured past a limit; with the `status` then.
+    # The published life, for sections since measured past a limit.
     to_limit: pd.DataFrame
 
 
@@ -69,22 +69,16 @@ def _to_later_wear(then: Fleet, final: Fleet) -> pd.DataFrame:
         "section"
     )
     end = links.drop_duplicates("section", keep="last").set_index("section")
-    change = (
-        end[["series_mm2", "bias_mm2", "time_days"]] - start[["series_mm2", "bias_mm2", "time_days"]]
-    ).reindex(then.sections.index)
+    elapsed_days = (end["time_days"] - start["time_days"]).reindex(then.sections.index)
     readings = forecasts.mean_readings(then.sections, then.surveys)
     # The later survey's own bias is taken off, as it is not wear.
     level = start["series_mm2"].reindex(then.sections.index)
     then_level = then.surveys[then.surveys["series_mm2"].notna()].groupby("section")["series_mm2"].last()
     target = then_level + (end["series_mm2"] + end["bias_mm2"] - level)
-    scored = (
-        then.sections["rate"] * change["time_days"] / forecasts.YEAR_DAYS >= LEAST_GAIN_MM2
-    ) & target.notna()
+    scored = (then.sections["rate"] * elapsed_days / forecasts.YEAR_DAYS >= LEAST_GAIN_MM2) & target.notna()
     # Sections that are not scored still teach the fleet's model.
     lives = forecasts.forecast_units(readings, target.where(scored, then.sections["mean_limit_mm2"]))
-    rows = lives[forecasts.QUANTILES].assign(
-        section_id=then.sections["section_id"], true_days=change["time_days"]
-    )
+    rows = lives[forecasts.QUANTILES].assign(section_id=then.sections["section_id"], true_days=elapsed_days)
     return rows[scored].dropna()
 
 
@@ -112,7 +106,5 @@ def _to_limit(then: Fleet, final: Fleet, day: date, workspace: Workspace) -> pd.
     rows = pd.DataFrame(
         {quantile: sections[f"end_{quantile}_days"] - start_days for quantile in forecasts.QUANTILES}
     )
-    rows = rows.assign(
-        section_id=sections["section_id"], status=sections["status"], true_days=crossed_days - start_days
-    )
+    rows = rows.assign(section_id=sections["section_id"], true_days=crossed_days - start_days)
     return rows[(sections["share"] < 1) & ~(laid_days < crossed_days)].dropna()

@@ -17,7 +17,6 @@ from reliability.wire.spikes import find_spikes, survey_noise
 
 BATCH_READINGS = 2_000_000
 BATCH_CELLS = 10_000_000
-# With more of its heights above new wire's, a survey is of some other wire than the register says.
 MOST_OVERSIZE_SHARE = 0.2
 
 
@@ -38,6 +37,11 @@ def digest(lot: Lot) -> pa.Table:
     rows = pa.concat_tables(pieces).sort_by([("section", "ascending"), ("measured_at", "ascending")])
     write_table(lot.digest_path, rows)
     return rows
+
+
+def is_misfit(n_oversize: NDArray | pd.Series, n_rows: NDArray | pd.Series) -> NDArray | pd.Series:
+    """With so many heights above new wire's, a survey is of some other wire than the register says."""
+    return n_oversize > MOST_OVERSIZE_SHARE * n_rows
 
 
 def section_grid(lot: Lot) -> tuple[NDArray, NDArray]:
@@ -78,7 +82,7 @@ def _digest_days(lot: Lot, days: list[pd.Timestamp]) -> pa.Table:
     wear_mm2, oversize = worn_area(lot, readings, section, n_rows)
     n_oversize = _counts(oversize, starts)
     n_unconverted = _counts(np.isnan(wear_mm2), starts)
-    wear_mm2[oversize | np.repeat(n_oversize > MOST_OVERSIZE_SHARE * n_rows, n_rows)] = np.nan
+    wear_mm2[oversize | np.repeat(is_misfit(n_oversize, n_rows), n_rows)] = np.nan
     usable, placed = ~np.isnan(wear_mm2), ~np.isnan(readings.km)
     n_stated = _counts(usable & ~placed, starts)
     stated_total = (

@@ -7,8 +7,8 @@ from flows.assess.wire.catalogue import find_profile
 from flows.assess.wire.works import to_days
 from reliability import dm
 from reliability.degradation import analyse
+from reliability.degradation.life import Z90
 from reliability.wire.bias import LEAST_SECTIONS, Links, run_bias_mm
-from reliability.wire.plan import Z_90
 from schemas.settings import Settings
 
 YEAR_DAYS = 365.25
@@ -124,7 +124,7 @@ def allow_for_bias(lives: pd.DataFrame, corrected: np.ndarray) -> pd.DataFrame:
     rows = corrected & (lives["p10"] > 0)
     middle = lives.loc[rows, "p50"]
     for quantile, side in (("p10", -1), ("p90", 1)):
-        reach = np.hypot(np.log(lives.loc[rows, quantile] / middle), Z_90 * BIAS_DOUBT)
+        reach = np.hypot(np.log(lives.loc[rows, quantile] / middle), Z90 * BIAS_DOUBT)
         lives.loc[rows, quantile] = np.minimum(middle * np.exp(side * reach), LONGEST_DAYS)
     return lives
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from flows.assess.wire.digest import MOST_OVERSIZE_SHARE
+from flows.assess.wire.digest import is_misfit
 from flows.assess.wire.forecasts import LONGEST_DAYS
 from flows.assess.wire.verdicts import LEAST_KNOWN_SHARE
 from flows.assess.wire.works import to_dates
@@ -88,7 +88,7 @@ def section_notes(sections: pd.DataFrame) -> pd.Series:
 
 
 def survey_notes(surveys: pd.DataFrame) -> pd.Series:
-    misfit = surveys["n_oversize"] > MOST_OVERSIZE_SHARE * surveys["n_rows"]
+    misfit = is_misfit(surveys["n_oversize"], surveys["n_rows"])
     return joined(
         surveys,
         (misfit, "not used: the heights exceed those of new wire of the registered profile"),

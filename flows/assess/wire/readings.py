@@ -10,9 +10,9 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from flows.assess.wire.lots import SERIES, Lot
+from flows.lake.series import DAY_US
 from schemas.feeds.wire import KM_LIMIT
 
-DAY_US = 86_400_000_000
 # In order of preference, where a row has several: area needs no geometry.
 MEASURES = ("worn_area_mm2", "height_mm", "width_mm")
 AREA, HEIGHT, WIDTH = range(3)

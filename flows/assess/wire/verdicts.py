@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from flows.assess.wire.digest import MOST_OVERSIZE_SHARE
+from flows.assess.wire.digest import is_misfit
 from flows.assess.wire.fleet import Fleet
 from flows.assess.wire.forecasts import LONGEST_DAYS, QUANTILES
 from flows.assess.wire.works import to_dates
@@ -144,7 +144,7 @@ def _last_survey(fleet: Fleet) -> pd.DataFrame:
             "series_top_mm2": series.max(),
             "series_last_mm2": series.last(),
             "last_measured_at": last["measured_at"],
-            "misfit": last["n_oversize"] > MOST_OVERSIZE_SHARE * last["n_rows"],
+            "misfit": is_misfit(last["n_oversize"], last["n_rows"]),
             "unconverted": last["n_unconverted"] > 0,
         }
     )
