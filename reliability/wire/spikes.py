@@ -19,8 +19,9 @@ def survey_noise(
 ) -> tuple[NDArray, NDArray]:
     """Whether each survey is dense, and its gauge noise in mm² (0 where it is not dense)."""
     gaps = np.diff(position_m, append=np.inf)
+    # The next survey's first reading is no neighbour.
+    gaps[starts[1:] - 1] = 0
     close = (gaps <= gap_m) & (gaps > 0)
-    close[starts[1:] - 1] = False
     jumps = np.minimum(abs(np.diff(wear_mm2, append=0)), LEAST_SPIKE_MM2)
     jumps *= close
     n_close = np.add.reduceat(close, starts[:-1], dtype=np.int32)
