@@ -13,6 +13,7 @@ from flows.console import cell, count, print_table, say, warn
 from flows.errors import EXIT_DONE, EXIT_FAILED, UsageError
 from flows.ingest.job import ReadJob
 from flows.ingest.layout import applies
+from flows.ingest.quality import validator
 from flows.lake.receipt import REJECTED_FILE, ROWS_FILE, Receipt
 from flows.workspace import SETTINGS_FILE, Workspace
 from schemas.feeds import FEEDS
@@ -36,6 +37,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def main(args: Namespace) -> int:
+    if not args.rows:
+        validator.warm_up()
     from flows.ingest.quality.verdict import judge
     from flows.ingest.reader import read_file
 
@@ -46,9 +49,9 @@ def main(args: Namespace) -> int:
             receipt = judge(job, receipt)
             _print_rows(job, receipt)
         else:
-            from flows.ingest.expectations import examine
+            from flows.ingest.expectations import examine_one
 
-            (receipt,), _ = examine([(job, receipt)])
+            receipt = validator.call(examine_one, job, receipt)
             _print_report(job, receipt)
     return EXIT_FAILED if receipt.refusal else EXIT_DONE
 

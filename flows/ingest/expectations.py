@@ -64,6 +64,10 @@ def examine(readings: list[tuple[ReadJob, Receipt]]) -> tuple[list[Receipt], lis
     return receipts, results
 
 
+def examine_one(job: ReadJob, receipt: Receipt) -> Receipt:
+    return examine([(job, receipt)])[0][0]
+
+
 def _examine_files(files: list[_File]) -> "Result":
     from flows.ingest.quality.suites import limit_column, validate_files
 

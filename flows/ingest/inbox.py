@@ -13,6 +13,7 @@ from flows.lake.disk import hash_file, read_json, write_json
 from flows.workspace import Workspace
 from schemas.feeds import FEEDS
 
+STAMPS_FILE = "derived/inbox.json"
 # What editors, file managers and unfinished transfers leave behind.
 LITTER = (
     ".*",
@@ -75,16 +76,26 @@ def list_inbox(workspace: Workspace) -> tuple[list[InboxFile], list[str]]:
 
 def hash_inbox(workspace: Workspace, files: list[InboxFile], runner: Runner) -> dict[str, str]:
     """Each file's hash; empty for one that cannot be opened."""
-    path = workspace.lake / "derived" / "inbox.json"
-    known = read_json(path) if path.exists() else {}
     began_ns = time.time_ns()
-    digests = {f.file: known[f.file][1] for f in files if known.get(f.file, [None])[0] == f.stamp}
+    digests = _known_digests(workspace, files)
     if fresh := [found for found in files if found.file not in digests]:
         hashed = runner.map("Looking at files", _hash_or_empty, [found.path for found in fresh], threads=2)
         digests |= {found.file: digest for found, digest in zip(fresh, hashed, strict=True)}
         settled = [f for f in files if digests[f.file] and began_ns > f.settled_ns]
-        write_json(path, {found.file: [found.stamp, digests[found.file]] for found in settled})
+        write_json(workspace.lake / STAMPS_FILE, {f.file: [f.stamp, digests[f.file]] for f in settled})
     return digests
+
+
+def has_news(workspace: Workspace) -> bool:
+    """Whether a feed has a file that the last night did not see as it is now."""
+    files = [found for found in list_inbox(workspace)[0] if found.feed]
+    return len(_known_digests(workspace, files)) < len(files)
+
+
+def _known_digests(workspace: Workspace, files: list[InboxFile]) -> dict[str, str]:
+    path = workspace.lake / STAMPS_FILE
+    known = read_json(path) if path.exists() else {}
+    return {f.file: known[f.file][1] for f in files if known.get(f.file, [None])[0] == f.stamp}
 
 
 def _hash_or_empty(path: Path) -> str:

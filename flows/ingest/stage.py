@@ -12,6 +12,7 @@ from flows.errors import WearlineError
 from flows.ingest.inbox import InboxFile, hash_inbox, list_inbox
 from flows.ingest.intake import Intake
 from flows.ingest.job import ReadJob
+from flows.ingest.quality import validator
 from flows.lake.ledger import Ledger
 from flows.lake.receipt import Receipt
 from schemas.feeds import FEEDS
@@ -64,6 +65,7 @@ def _require_stored_rows(night: Night, ledger: Ledger) -> None:
 def _read(night: Night, runner: Runner, intake: Intake, files: list[InboxFile]) -> list[str]:
     if not files:
         return []
+    validator.warm_up()
     from flows.ingest.expectations import validate
 
     night.scratch.mkdir(parents=True, exist_ok=True)
@@ -72,7 +74,8 @@ def _read(night: Night, runner: Runner, intake: Intake, files: list[InboxFile]) 
     ]
     results = runner.map("Reading files", _read_apart, list(zip(files, jobs, strict=True)), threads=2)
     steady = [(found, *result) for found, result in zip(files, results, strict=True) if result]
-    receipts = runner.stage("Validating", validate, night, [(job, receipt) for _, job, receipt in steady])
+    readings = [(job, receipt) for _, job, receipt in steady]
+    receipts = runner.stage("Validating", validator.call, validate, night, readings)
     for (found, job, _), receipt in zip(steady, receipts, strict=True):
         intake.enter_reading(found, receipt, job.folder)
         shutil.rmtree(job.folder)

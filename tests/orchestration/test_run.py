@@ -104,9 +104,10 @@ def test_a_killed_run_takes_its_server_along_and_the_next_one_works(moved, tmp_p
     env = fresh_machine(tmp_path / "home")
     with FileLock(moved.root / "lake" / "publish.lock"), wearline(moved, env, *RUN) as job:
         job.wait_for((moved.root / "lake" / "runs" / "run-000002.json").exists, "the night to begin")
-        (server,) = job.children()
+        children = job.children()
+        assert any("flows.orchestration.server_process" in child.cmdline() for child in children)
         job.process.kill()
-        wait_for(lambda: not alive([server]), "the server to stop")
+        wait_for(lambda: not alive(children), "the server and the validator to stop")
     output = finished(wearline(moved, env, *RUN))
     assert (output.status, output.err) == (0, "")
     assert moved.column("SELECT status FROM runs ORDER BY run_id") == [
