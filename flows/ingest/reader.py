@@ -24,6 +24,8 @@ from schemas.feeds import FEEDS
 
 # One thread writes the Parquet; more workers than this would only wait for it.
 WORKERS = min(os.cpu_count() or 1, 4)
+# More than a row group, so that the workers stay busy while one is written.
+BLOCKS_AHEAD = max(WORKERS + 1, 4)
 _PROGRESS_FROM_BYTES = 50_000_000
 # With no share set, reading stops at this many bad rows if they are nine in ten.
 _HOPELESS_BAD_ROWS = 200_000
@@ -136,7 +138,7 @@ def _cleaned(blocks: Iterator[Callable[[], Block]], cleaner: Cleaner) -> Generat
             if make is None:
                 break
             pending.append(pool.submit(lambda make: cleaner.clean(make()), make))
-            if len(pending) > WORKERS + 1:
+            if len(pending) > BLOCKS_AHEAD:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()

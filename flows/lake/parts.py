@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 from flows.lake.series import series_days
 from schemas.arrow import arrow_schema, stored_schema
 from schemas.declare import Feed
+from schemas.rules import reading_columns
 
 LABELS = pa.dictionary(pa.int32(), pa.string())
 
@@ -60,7 +61,7 @@ class PartWriter:
             use_dictionary=[name for name in self._schema.names if name not in encodings],
             dictionary_pagesize_limit=1 << 18,
             column_encoding=encodings,
-            write_statistics=[name for name in self._schema.names if name in feed.key],
+            write_statistics=[*feed.key, *reading_columns(feed)],
             write_batch_size=1 << 16,
             max_rows_per_page=1 << 17,
         )

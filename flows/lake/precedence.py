@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 
 import duckdb
@@ -15,6 +16,7 @@ from flows.lake.parts import Part, PartWriter, coverage_path
 from flows.sql import connect, per_file, read_parquet
 from flows.workspace import Workspace
 from schemas.declare import Feed
+from schemas.feeds import FEEDS
 
 ROW_GROUP_ROWS = 500_000
 
@@ -38,13 +40,18 @@ def standing_rows(workspace: Workspace, feed: Feed, versions: Sequence[InForce])
     else:
         # Two like lines of a log may be two events; a measurement given twice is still one.
         wins += f" AND source_line = max(source_line) OVER (PARTITION BY file_rank, {_quoted(feed.names)})"
+    query = f"""SELECT {_quoted(feed.names)}, source_file, source_line FROM (
+            SELECT *, {names} AS source_file, file_index AS file_rank
+            FROM {read_parquet(paths)} WHERE true {kept})
+        QUALIFY {wins} ORDER BY file_rank, source_line"""
+    return _rows_of(query, tuple(path.stat().st_ctime_ns for path in paths))
+
+
+@lru_cache(maxsize=len(FEEDS))
+def _rows_of(query: str, stamps_ns: tuple[int, ...]) -> pa.Table:
+    """Every stage asks for the same rows. The stamps only key the cache."""
     with connect() as connection:
-        return connection.sql(
-            f"""SELECT {_quoted(feed.names)}, source_file, source_line FROM (
-                SELECT *, {names} AS source_file, file_index AS file_rank
-                FROM {read_parquet(paths)} WHERE true {kept})
-            QUALIFY {wins} ORDER BY file_rank, source_line"""
-        ).to_arrow_table()
+        return connection.sql(query).to_arrow_table()
 
 
 @dataclass(frozen=True)

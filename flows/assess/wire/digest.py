@@ -1,6 +1,7 @@
 """A lot's digest: a row per section and survey, with its cells. Each day's readings are read only once."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,8 @@ from reliability.wire.spikes import find_spikes, survey_noise
 
 BATCH_READINGS = 2_000_000
 BATCH_CELLS = 10_000_000
+# Surveys are condensed in runs of about this many readings, whose arrays stay in the processor's cache.
+CACHED_READINGS = 250_000
 MOST_OVERSIZE_SHARE = 0.2
 
 
@@ -45,7 +48,7 @@ def is_misfit(n_oversize: NDArray | pd.Series, n_rows: NDArray | pd.Series) -> N
 
 
 def section_grid(lot: Lot) -> tuple[NDArray, NDArray]:
-    return cell_grid((lot.sections["high_km"] - lot.sections["low_km"]).to_numpy() * 1000)
+    return cell_grid((lot.sections["high_km"].to_numpy() - lot.sections["low_km"].to_numpy()) * 1000)
 
 
 def _batches(lot: Lot, days: list[pd.Timestamp]) -> Iterator[list[pd.Timestamp]]:
@@ -78,6 +81,29 @@ def _digest_days(lot: Lot, days: list[pd.Timestamp]) -> pa.Table:
     trimmed = np.column_stack([moves[:-1] > 0, moves[1:] < 0])[kept]
     starts, day, section, measured_us = starts[np.r_[kept, True]], day[kept], section[kept], measured_us[kept]
 
+    cuts = np.flatnonzero(np.diff(starts[:-1] // CACHED_READINGS)) + 1
+    figures = pa.concat_tables(
+        _survey_figures(
+            lot,
+            readings.take(slice(starts[first], starts[last])),
+            starts[first : last + 1] - starts[first],
+            section[first:last],
+            trimmed[first:last],
+        )
+        for first, last in pairwise([0, *cuts, len(section)])
+    )
+    columns = {
+        "section": section,
+        "day_key": pa.array([lot.day_keys[day] for day in days], pa.string()).take(day),
+        "measured_at": measured_us.view("datetime64[us]"),
+        **dict(zip(figures.column_names, figures.columns, strict=True)),
+    }
+    return pa.table(columns).filter(lot.sections["own"].to_numpy()[section])
+
+
+def _survey_figures(
+    lot: Lot, readings: Readings, starts: NDArray, section: NDArray, trimmed: NDArray
+) -> pa.Table:
     n_rows = np.diff(starts)
     wear_mm2, oversize = worn_area(lot, readings, section, n_rows)
     n_oversize = _counts(oversize, starts)
@@ -91,12 +117,7 @@ def _digest_days(lot: Lot, days: list[pd.Timestamp]) -> pa.Table:
     usable &= placed
     n_placed = _counts(usable, starts)
     km, wear_mm2 = (readings.km, wear_mm2) if usable.all() else (readings.km[usable], wear_mm2[usable])
-    del readings
-
     columns = {
-        "section": section,
-        "day_key": pa.array([lot.day_keys[day] for day in days], pa.string()).take(day),
-        "measured_at": measured_us.view("datetime64[us]"),
         "n_rows": n_rows,
         "n_readings": n_placed + n_stated,
         "n_oversize": n_oversize,
@@ -104,7 +125,7 @@ def _digest_days(lot: Lot, days: list[pd.Timestamp]) -> pa.Table:
         "stated_mean_mm2": stated_total / np.where(n_stated > 0, n_stated, np.nan),
         **_condensed(lot, section, n_placed, trimmed, km, wear_mm2),
     }
-    return pa.table(columns).filter(lot.sections["own"].to_numpy()[section])
+    return pa.table(columns)
 
 
 def _counts(flags: NDArray, starts: NDArray) -> NDArray:

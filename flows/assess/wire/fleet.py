@@ -86,6 +86,8 @@ def _build(records: Records, runner: Runner, index: Path, folders: tuple[Path, P
     lots = make_lots(layout, coverage, records.parts("wear"), works, folders, settings)
     if stale := [lot for lot in lots if not all(path.exists() for path in lot_paths(lot))]:
         largest = max(lot.sources.groupby("day")["n_rows"].sum().max() for lot in stale)
+        # So that no core is left alone with a long one at the end.
+        stale.sort(key=lambda lot: -len(lot.sections))
         runner.map("Following the wire", track_lot, stale, threads=2 if largest < MOST_SHARED_READINGS else 1)
 
     tracked = _forecast(_gather(lots, layout), records)

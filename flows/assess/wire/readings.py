@@ -26,7 +26,7 @@ class Readings(NamedTuple):
     value: NDArray
     measure: NDArray
 
-    def take(self, rows: NDArray) -> "Readings":
+    def take(self, rows: NDArray | slice) -> "Readings":
         return Readings(*(column[rows] for column in self))
 
 
@@ -83,14 +83,19 @@ def _by_micrometre(convert: Callable[[NDArray], NDArray], value_mm: NDArray) -> 
 
 def _axis_mm(channel: NDArray | int, km: NDArray) -> NDArray:
     """Chainage in whole millimetres, with each channel (or survey) after the one before. Exact as a float."""
-    return np.rint((km + KM_LIMIT) * 1e6) + channel * (2e6 * KM_LIMIT + 1e6)
+    axis_mm = km + KM_LIMIT
+    axis_mm *= 1e6
+    np.rint(axis_mm, out=axis_mm)
+    axis_mm += channel * (2e6 * KM_LIMIT + 1e6)
+    return axis_mm
 
 
 def _read_group(
     lot: Lot, file: pq.ParquetFile, row_group: int, sources: pd.DataFrame, days: NDArray
 ) -> Readings:
     varying = [name for name in SERIES if not sources[f"one_{name}"].iat[0]]
-    rows = file.read_row_group(row_group, ["measured_at", "km", *MEASURES, *varying], use_threads=False)
+    measures = [name for name in MEASURES if not _is_empty(file, row_group, name)]
+    rows = file.read_row_group(row_group, ["measured_at", "km", *measures, *varying], use_threads=False)
     time_us, km = (
         rows["measured_at"].to_numpy().astype("datetime64[us]", copy=False).view(np.int64),
         rows["km"].to_numpy(),
@@ -106,14 +111,27 @@ def _read_group(
     survey = np.broadcast_to(day_index * len(lot.sections) + section, len(rows))
     wanted = np.broadcast_to((section >= 0) & (days[day_index] == day), len(rows))
     readings = Readings(survey, time_us, km, *_measures(rows))
-    return readings if wanted.all() else readings.take(wanted)
+    return readings.take(_as_slice(wanted))
+
+
+def _as_slice(wanted: NDArray) -> NDArray | slice:
+    """A slice, which copies nothing, if the wanted rows lie together."""
+    first = int(wanted.argmax())
+    together = slice(first, first + np.count_nonzero(wanted))
+    return together if wanted[together].all() else wanted
+
+
+def _is_empty(file: pq.ParquetFile, row_group: int, name: str) -> bool:
+    """Known only where the column has statistics."""
+    chunk = file.metadata.row_group(row_group).column(file.schema.names.index(name))
+    return chunk.is_stats_set and chunk.statistics.null_count == chunk.num_values
 
 
 def _series_places(rows: pa.Table, varying: list[str], sources: pd.DataFrame) -> tuple[NDArray, NDArray]:
     """Each row's section and channel as its series gives them; one value if the group has one series."""
-    places = sources.drop_duplicates(varying) if varying else sources[:1]
     if not varying:
-        return places["section"].to_numpy(), places["channel"].to_numpy()
+        return sources["section"].to_numpy()[:1], sources["channel"].to_numpy()[:1]
+    places = sources.drop_duplicates(varying)
     row_code, place_code = np.zeros(len(rows), np.int64), np.zeros(len(places), np.int64)
     for name in varying:
         column = rows[name].combine_chunks().dictionary_encode()
@@ -145,7 +163,11 @@ def _section_at(spans: pd.DataFrame, channel: NDArray, km: NDArray) -> NDArray:
 
 
 def _measures(rows: pa.Table) -> tuple[NDArray, NDArray]:
-    given = [index for index, name in enumerate(MEASURES) if rows[name].null_count < len(rows)]
+    given = [
+        index
+        for index, name in enumerate(MEASURES)
+        if name in rows.column_names and rows[name].null_count < len(rows)
+    ]
     value, measure = rows[MEASURES[given[0]]].to_numpy(), np.full(len(rows), given[0], np.int8)
     for index in given[1:]:
         missing = np.isnan(value)

@@ -41,7 +41,7 @@ def track_lot(lot: Lot) -> None:
     tracked = [_track(block, lot) for block in blocks(lot, rows)]
     for index, path in enumerate(tracked_paths(lot)):
         frame = pd.concat([one[index] for one in tracked]) if tracked else pd.DataFrame()
-        write_table(path, pa.Table.from_pandas(frame, preserve_index=False))
+        write_table(path, pa.Table.from_pandas(frame, preserve_index=False, nthreads=1))
 
 
 def _track(block: Block, lot: Lot) -> Tracked:

@@ -109,7 +109,9 @@ class Splitter:
                     block_size=len(data) + 1,
                     column_names=list(map(str, range(self.width))),
                 ),
-                arrow_csv.ParseOptions(delimiter=self.separator, ignore_empty_lines=False),
+                arrow_csv.ParseOptions(
+                    delimiter=self.separator, quote_char=b'"' in data and '"', ignore_empty_lines=False
+                ),
                 arrow_csv.ConvertOptions(
                     column_types=types | unnamed,
                     include_columns=[*types, *unnamed],

@@ -9,7 +9,7 @@ import numpy as np
 from flows.ingest.formats.encoding import is_byte_wise, marked_encoding
 from flows.ingest.refusal import MAX_LINE_BYTES, NoTableError, RefusalError
 
-CHUNK_BYTES = 2 << 20
+CHUNK_BYTES = 4 << 20
 _START_BYTES = 1 << 16
 _LONE_CR = re.compile(rb"\r[^\n]")
 _CONTROL = bytes([*range(9), *range(14, 26), *range(28, 32)])

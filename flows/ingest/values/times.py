@@ -70,18 +70,25 @@ class TimeParser:
         cells = cells.cast(pa.string())
         # Surveys repeat one time over many rows.
         repeats = len(cells) > 2 and cells[0] == cells[2]
-        plain = not (repeats or self.file_zone or self.source.date_format)
-        if plain and (stamps := plain_cast(cells, pa.timestamp("us"))) is not None:
-            return _as_integers(stamps)
+        if not repeats and (micros := self._plain(cells)) is not None:
+            return micros
         runs = pc.run_end_encode(cells)
         ends = runs.run_ends.to_numpy()
         lengths = np.diff(ends, prepend=0)
+        if repeats and (micros := self._plain(runs.values)) is not None:
+            return np.repeat(micros, lengths)
         micros = np.full(len(ends), EMPTY)
         texts = self._by_format(runs.values, micros) if self.source.date_format else runs.values
         for shape in shapes(texts):
             if not shape.is_empty:
                 micros[shape.rows] = self._by_shape(shape, (ends - lengths)[shape.rows], lengths[shape.rows])
         return micros if len(micros) == len(cells) else np.repeat(micros, lengths)
+
+    def _plain(self, texts: pa.Array) -> np.ndarray | None:
+        if self.file_zone or self.source.date_format:
+            return None
+        stamps = plain_cast(texts, pa.timestamp("us"))
+        return None if stamps is None else _as_integers(stamps)
 
     def _by_format(self, texts: pa.Array, micros: np.ndarray) -> pa.Array:
         """Fills in what fits `date_format`, and gives back the rest."""
