@@ -4,50 +4,25 @@ Usage: python -m benchmarks.night [--folder DIR] [CASE ...]     It needs about 1
 """
 
 import argparse
-import os
 import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from datetime import timedelta
 from pathlib import Path
-from typing import NamedTuple
 
+from benchmarks.cost import Cost, measure, ratios, typical
 from benchmarks.network import LAST_DAY, write_office_survey, write_register, write_survey, write_wide_survey
 
 WEARLINE = [sys.executable, "-m", "flows.cli"]
+PLAIN_SCRIPT = [sys.executable, "-m", "benchmarks.plain_script"]
 BARE_COPY = """import duckdb, sys
 connection = duckdb.connect()
 connection.execute("SET enable_progress_bar = false")
 for path in sys.argv[2:]:
     connection.execute(f"COPY (FROM read_csv('{path}')) TO '{sys.argv[1]}' (COMPRESSION zstd)")
 """
-
-
-class Cost(NamedTuple):
-    seconds: float
-    peak_gb: float
-
-    def over(self, other: "Cost") -> str:
-        return f"{self.seconds / other.seconds:#.3g}"
-
-    def __str__(self) -> str:
-        return f"{self.seconds:.1f} s, {self.peak_gb:.2f} GB"
-
-
-def measure(*command: object) -> Cost:
-    os.sync()
-    began_s = time.monotonic()
-    process = subprocess.Popen(
-        [str(word) for word in command], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
-    )
-    errors = process.stderr.read().decode() if process.stderr else ""
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{command} failed: {errors}")
-    return Cost(time.monotonic() - began_s, usage.ru_maxrss * 1024 / 1e9)
 
 
 def night(root: Path, days_later: int = 0, prefect: bool = False) -> Cost:
@@ -71,21 +46,48 @@ def warmed(paths: list[Path]) -> list[Path]:
     return paths
 
 
+def in_rounds(root: Path, paths: list[Path], n_rounds: int, plain: bool = False) -> Cost:
+    """The night on these new files and its yardsticks, in turn, each round from the same stored state."""
+    before = root.with_name("lake-before")
+    shutil.rmtree(before, ignore_errors=True)
+    if (root / "lake").exists():
+        shutil.copytree(root / "lake", before)
+    nights, copies, scripts = [], [], []
+    for _ in range(n_rounds):
+        for made in ("lake", "reports", "plain"):
+            shutil.rmtree(root / made, ignore_errors=True)
+        (root / "wearline.duckdb").unlink(missing_ok=True)
+        if before.exists():
+            shutil.copytree(before, root / "lake")
+        if plain:
+            warmed(paths)
+            scripts.append(measure(*PLAIN_SCRIPT, root / "inbox", root / "plain"))
+        copies.append(measure(sys.executable, "-c", BARE_COPY, root / "bare.parquet", *warmed(paths)))
+        warmed(paths)
+        nights.append(night(root))
+    print(f"  night {typical(nights)}")
+    print(
+        f"  bare copy {typical(copies)}; the night takes {ratios(nights, copies)} times as long", flush=True
+    )
+    if plain:
+        print(f"  plain script {typical(scripts)}; it takes {ratios(scripts, nights)} times as long")
+    return typical(nights)
+
+
 def against_bare_copy(root: Path, n_lines: int, lines_per_file: int, surveys: int = 1) -> Cost:
     inbox = new_workspace(root, n_lines)
     for surveys_back in reversed(range(surveys)):
         paths = write_survey(inbox, range(n_lines), lines_per_file, surveys_back)
-        bare = measure(sys.executable, "-c", BARE_COPY, root / "bare.parquet", *warmed(paths))
-        warmed(paths)
-        full = night(root)
-        label = f"{n_lines} million readings in {len(paths)} files, survey {surveys - surveys_back}"
-        print(f"{label}: night {full}; bare copy {bare}; ratio {full.over(bare)}", flush=True)
+        print(
+            f"{n_lines} million readings, {lines_per_file} million a file, survey {surveys - surveys_back}:"
+        )
+        full = in_rounds(root, paths, 3)
     return full
 
 
 def national(root: Path) -> None:
     full = against_bare_copy(root, 100, 1, surveys=2)
-    idle = max(night(root, days_later) for days_later in (1, 2))
+    idle = typical([night(root, days_later) for days_later in (1, 2, 3)])
     print(f"nothing new: {idle}; {idle.over(full)} of the full night")
     for command in (["--help"], ["status", "-w", root]):
         print(f"wearline {command[0]}: {min(measure(*WEARLINE, *command) for _ in range(3)).seconds:.2f} s")
@@ -93,14 +95,9 @@ def national(root: Path) -> None:
 
 
 def plain_script(root: Path) -> None:
-    for n_lines in (10, 40):
-        paths = warmed(write_survey(new_workspace(root, n_lines), range(n_lines), 10))
-        plain = measure(sys.executable, "-m", "benchmarks.plain_script", root / "inbox", root / "plain")
-        bare = measure(sys.executable, "-c", BARE_COPY, root / "bare.parquet", *warmed(paths))
-        ours = night(root)
-        print(f"{n_lines} million readings, 10 million a file: night {ours}")
-        print(f"  bare copy {bare}; ratio {ours.over(bare)}")
-        print(f"  plain script {plain}; {plain.over(ours)} times as long", flush=True)
+    for n_lines, n_rounds in ((10, 5), (40, 3)):
+        print(f"{n_lines} million readings, 10 million a file:")
+        in_rounds(root, write_survey(new_workspace(root, n_lines), range(n_lines), 10), n_rounds, plain=True)
 
 
 def history(root: Path, n_lines: int = 10) -> None:
