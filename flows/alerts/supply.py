@@ -1,11 +1,16 @@
-"""Findings about the supply of data: refused files and silent feeds."""
+"""Findings about the supply of data: refused files, rejected rows and silent feeds."""
 
 from datetime import date, timedelta
 
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
 from flows.alerts.book import Book
 from flows.assess.findings import Assessment, Finding, Text
+from flows.console import count
 from flows.lake.ledger import Entry
 from flows.lake.records import Records
+from schemas.feeds import FEEDS
 
 DAYS_TO_MEND = 3
 
@@ -14,12 +19,32 @@ def add_supply_findings(assessment: Assessment, records: Records, book: Book) ->
     due_on = records.as_of + timedelta(days=DAYS_TO_MEND)
     refusals = {entry.file: entry for entry in records.ledger.standing_refusals()}
     assessment.findings += [_refused(entry, due_on) for entry in refusals.values()]
-    assessment.cleared["file_refused"] = [
-        alert.asset_id
-        for alert in book.alerts.values()
-        if alert.kind == "file_refused" and alert.asset_id not in refusals
-    ]
+    rejections = _rejections(records, due_on)
+    assessment.findings += rejections.values()
+    for kind, files in (("file_refused", refusals), ("rows_rejected", rejections)):
+        assessment.cleared[kind] = [
+            alert.asset_id
+            for alert in book.alerts.values()
+            if alert.kind == kind and alert.asset_id not in files
+        ]
     _add_silences(assessment, records, due_on)
+
+
+def _rejections(records: Records, due_on: date) -> dict[str, Finding]:
+    """By file. A survey can spare some readings; a small feed's row may be an asset, or its worst test."""
+    ledger, findings = records.ledger, {}
+    # A renamed file goes by its new name.
+    names = {entry.lineage: entry for entry in ledger.entries}
+    for feed in (feed for feed in FEEDS.values() if not feed.bulk):
+        newest = {version.entry.lineage: version.entry for version in ledger.in_force(feed.name)}
+        for lineage, entry in newest.items():
+            if entry.rejected_path and (feed.is_register or names[lineage].in_inbox):
+                rows = pq.ParquetFile(records.night.workspace.lake / entry.rejected_path).read()
+                # The row that overruled it stands, so nothing is missing.
+                if len(rows := rows.filter(pc.field("rule") != "repeated_key")):
+                    file, first = names[lineage].file, rows.sort_by("line").slice(0, 1).to_pylist()[0]
+                    findings[file] = _rejected(file, len(rows), first, feed.is_register, due_on)
+    return findings
 
 
 def _add_silences(assessment: Assessment, records: Records, due_on: date) -> None:
@@ -48,6 +73,30 @@ def _refused(entry: Entry, due_on: date) -> Finding:
         action=Text(
             "Mend the file or the settings that read it, or remove it from the inbox",
             "Виправте файл чи налаштування його читання або приберіть його з теки inbox",
+        ),
+        due_on=due_on,
+    )
+
+
+def _rejected(file: str, n_rows: int, first: dict, of_register: bool, due_on: date) -> Finding:
+    effect = (
+        Text("so an asset may be missing from the results", "тож у результатах може бракувати об'єкта")
+        if of_register
+        else Text("so a figure may rest on older data", "тож оцінка може спиратися на старіші дані")
+    )
+    return Finding(
+        asset_id=file,
+        kind="rows_rejected",
+        severity="warning" if of_register else "watch",
+        team=None,
+        place=Text(f"inbox/{file}", f"inbox/{file}"),
+        found=Text(
+            f"{count(n_rows, 'row')} rejected, {effect.en}; line {first['line']}: {first['cause']}",
+            f"відхилено рядків: {n_rows}, {effect.uk}; рядок {first['line']}: {first['cause']}",
+        ),
+        action=Text(
+            "Mend the rows that the rejected_rows table lists, and save the file again",
+            "Виправте рядки з таблиці rejected_rows і збережіть файл знову",
         ),
         due_on=due_on,
     )

@@ -15,6 +15,7 @@ KINDS = (
     "not_assessed",
     "file_refused",
     "feed_silent",
+    "rows_rejected",
 )
 STATES = ("open", "acknowledged", "shelved", "resolved")
 EVENTS = (

@@ -29,6 +29,33 @@ def test_a_refused_file_alerts_until_it_is_mended_removed_or_retracted(railway):
     assert str(left["due_on"]) == "2026-01-04"
 
 
+def test_a_rejected_row_of_a_small_feed_alerts_until_it_is_mended(railway):
+    register = (
+        "section_id,track,start_km,end_km,wire_profile,installed_on\nA,1,0,1,MF-100,\nB,1,1,2,MF-100,{}\n"
+    )
+    railway.drop("sections", register.format("1998"))
+    railway.drop("relays", RELAYS.format(5) + RELAYS.format(90).partition("\n")[2])
+    railway.drop("loads", LOADS.format("2025-12-31") + "T1,2025-12-31 12:00,hot\n")
+    log = railway.drop("events", "asset_id,occurred_at,event\nA,2025-12-01,failure\nA,lately,failure\n")
+    railway.run()
+    assert len(railway.query("FROM rejected_rows")) == 4
+    alerts = railway.query("FROM alerts WHERE kind = 'rows_rejected' ORDER BY asset_id")
+    assert [(alert["asset_id"], alert["severity"]) for alert in alerts] == [
+        ("events/export.csv", "watch"),
+        ("sections/export.csv", "warning"),
+    ]
+    assert "1 row rejected" in alerts[1]["message"] and "line 3: installed_on '1998'" in alerts[1]["message"]
+
+    railway.drop("sections", register.format("1998-06-01"))
+    log = log.rename(log.with_name("renamed.csv"))
+    railway.run("2026-01-02")
+    mended = {"events/export.csv": "resolved", "sections/export.csv": "resolved"}
+    assert states(railway, "rows_rejected") == mended | {"events/renamed.csv": "open"}
+    log.unlink()
+    railway.run("2026-01-03")
+    assert set(states(railway, "rows_rejected").values()) == {"resolved"}
+
+
 def test_a_used_feed_falls_silent_after_its_own_time(railway):
     railway.drop("loads", LOADS.format("2025-12-18"))
     railway.drop("events", "asset_id,occurred_at,event\nT1,2025-10-01,failure\n")
