@@ -78,6 +78,7 @@ def _to_later_wear(then: Fleet, final: Fleet) -> pd.DataFrame:
     scored = (then.sections["rate"] * elapsed_days / forecasts.YEAR_DAYS >= LEAST_GAIN_MM2) & target.notna()
     # Sections that are not scored still teach the fleet's model.
     lives = forecasts.forecast_units(readings, target.where(scored, then.sections["mean_limit_mm2"]))
+    lives = forecasts.allow_for_bias(lives, forecasts.is_corrected(then.sections, then.surveys))
     rows = lives[forecasts.QUANTILES].assign(section_id=then.sections["section_id"], true_days=elapsed_days)
     return rows[scored].dropna()
 

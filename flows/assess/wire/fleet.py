@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -129,7 +128,7 @@ def _forecast(tracked: Tracked, records: Records) -> Tracked:
     sections = tracked.sections.join(forecasts.forecast_means(tracked.sections, surveys))
     sections["dm_mean_life_h"] = forecasts.method_one_h(sections, surveys, settings)
     lives = forecasts.forecast_spots(tracked.spots, tracked.spot_readings, sections, surveys, settings)
-    corrected = np.isin(sections.index, surveys["section"][surveys["height_bias_mm"].notna()])
+    corrected = forecasts.is_corrected(sections, surveys)
     sections = forecasts.allow_for_bias(sections, corrected)
     lives = forecasts.allow_for_bias(lives, corrected[tracked.spots["section"]])
     return tracked._replace(sections=sections, surveys=surveys, spots=tracked.spots.join(lives))

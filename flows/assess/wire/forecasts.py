@@ -118,6 +118,11 @@ def forecast_spots(
     return lives
 
 
+def is_corrected(sections: pd.DataFrame, surveys: pd.DataFrame) -> np.ndarray:
+    """Which sections have had a run's bias taken off their readings."""
+    return np.isin(sections.index, surveys["section"][surveys["height_bias_mm"].notna()])
+
+
 def allow_for_bias(lives: pd.DataFrame, corrected: np.ndarray) -> pd.DataFrame:
     """Widens the band of units whose readings were corrected: the model takes the correction as exact."""
     lives = lives.copy()
