@@ -18,6 +18,7 @@ from flows.lake.disk import TEMPORARY_SUFFIX
 from flows.lake.ledger import Ledger
 from flows.lake.runs import Run, begin_run, last_published, newest_first
 from flows.publish.stage import publish
+from flows.sql import require_usable_path
 from flows.workspace import Workspace
 
 
@@ -29,6 +30,7 @@ def run_night(workspace: Workspace, as_of: date | None = None, runner: Runner | 
         run = begin_run(workspace, as_of or workspace.today())
         night = Night(workspace, run.as_of, run.run_id)
         try:
+            require_usable_path(workspace)
             run.notices += ingest(night, runner)
             _count_arrivals(workspace, run)
             assess(night, runner, run)

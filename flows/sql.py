@@ -21,6 +21,12 @@ def connect(spill_folder: Path | None = None) -> duckdb.DuckDBPyConnection:
     return connection
 
 
+def require_usable_path(workspace: Workspace) -> None:
+    # The drive of a long Windows path has one, which DuckDB knows.
+    if "?" in str(workspace.root).removeprefix(workspace.root.drive):
+        raise WearlineError(f"DuckDB cannot write in a folder whose path has a '?': rename {workspace.root}")
+
+
 def open_published(workspace: Workspace) -> duckdb.DuckDBPyConnection:
     if not workspace.database.exists():
         raise WearlineError(f"{workspace.database} does not exist; `wearline run` builds it")

@@ -56,6 +56,10 @@ def test_bad_settings_exit_2_with_the_key(railway, text, message):
     assert not (railway.root / "lake").exists()
 
 
+def test_a_path_that_duckdb_cannot_write_in_is_named(tmp_path):
+    assert "has a '?': rename" in Railway(tmp_path / "new?").run(expect=1).err
+
+
 def test_bad_usage_exits_2(railway, tmp_path):
     assert "wearline init" in call("status", "-w", tmp_path / "nowhere").err
     statuses = [call().status, call("frob").status, railway.cli("run", "--as-of", "31.12.2025").status]
