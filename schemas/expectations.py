@@ -52,6 +52,12 @@ MISTAKES = {
 }
 # Medians within the limits, which no row rule catches. A few rows may really be so extreme.
 IMPLAUSIBLE = {
+    "height_mm": Mistake(
+        4.5,
+        6.6,
+        "the height above the rail in metres; if half of the wire is really gone, act at once, "
+        'and set units.height_mm = "mm" in [[sources]]',
+    ),
     "worn_area_mm2": Mistake(65, 150, "the area that is left, not the area worn away"),
     "ambient_c": Mistake(55, 70, 'degrees Fahrenheit; if so, set units.ambient_c = "°F" in [[sources]]'),
 }

@@ -56,6 +56,7 @@ def test_a_refused_file_keeps_a_sample_of_its_bad_rows_and_an_accepted_one_all()
     ("content", "cause"),
     [
         (WEAR + survey([5600, 5610, 5590]), "height above the rail"),
+        (WEAR + survey([5.6, 5.75, 5.9] * 20), "height above the rail in metres"),
         (WEAR + survey([1.12, 1.13, 1.11]), 'units.height_mm = "cm"'),
         (WEAR + survey([11200, 11300]), 'units.height_mm = "µm"'),
         (WEAR + "2025-06-01,1,194418,11\n", 'units.km = "m"'),
@@ -64,6 +65,13 @@ def test_a_refused_file_keeps_a_sample_of_its_bad_rows_and_an_accepted_one_all()
 )
 def test_a_wrong_quantity_is_named(content, cause):
     assert cause in read("wear", content).refusal
+
+
+def test_badly_worn_wire_is_not_taken_for_a_height_above_the_rail():
+    assert len(read("wear", WEAR + survey([6.9, 7.1] * 40))["height_mm"]) == 80
+    assert len(read("wear", WEAR + survey([5.6, 5.9] * 5))["height_mm"]) == 10
+    vouched = source("wear", 'units.height_mm = "mm"')
+    assert len(read("wear", WEAR + survey([5.6, 5.9] * 40), vouched)["height_mm"]) == 80
 
 
 def twin_wires(first, second):

@@ -45,7 +45,7 @@ def measure(job: ReadJob, receipt: Receipt, summary: Summary) -> list[Measure]:
     return [
         *measures,
         *_units(feed, source, summary),
-        *_levels(feed, summary),
+        *_levels(feed, source, summary),
         _bad_rows(feed, source, receipt, summary),
         *_stuck(feed, source, summary),
         Measure(
@@ -129,14 +129,18 @@ def _fitting_units(column: Column, median: float) -> list[str]:
     return sorted(distances, key=distances.__getitem__)[:2]
 
 
-def _levels(feed: Feed, summary: Summary) -> Iterator[Measure]:
+def _levels(feed: Feed, source: Source, summary: Summary) -> Iterator[Measure]:
+    measures = []
     for name, mistake in expected.IMPLAUSIBLE.items():
         spread = summary.spreads.get(name)
+        if name == "height_mm" and name in source.units:
+            continue
         if spread and spread.n_values >= expected.FEWEST_FOR_MEDIAN and spread.median <= mistake.high:
             found = f"{name} is typically {spread.median:g} {feed.column(name).unit}"
             failure = f"{found}: this looks like {mistake.looks_like}"
-            yield Measure(expected.TYPICAL_LEVEL, spread.median, mistake.low, failure)
-            return
+            measures.append(Measure(expected.TYPICAL_LEVEL, spread.median, mistake.low, failure))
+    if measures:
+        yield max(measures, key=lambda each: each.observed > each.limit)
 
 
 def _bad_rows(feed: Feed, source: Source, receipt: Receipt, summary: Summary) -> Measure:
