@@ -1,11 +1,14 @@
 """Settings of the whole process, so only the command applies them and a library call does not."""
 
 import atexit
-import ctypes
 import gc
 import os
 import platform
+from collections.abc import Callable
 from functools import cache
+from typing import TypeVar
+
+Function = TypeVar("Function", bound=Callable)
 
 # glibc's names for them, from malloc.h.
 M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
@@ -22,6 +25,17 @@ def tune_process() -> None:
     atexit.register(gc.freeze)
     if platform.libc_ver()[0] == "glibc":
         # Or each block's arrays are given back to the system, and faulted in again for the next.
+        import ctypes
+
         libc = ctypes.CDLL(None)
         libc.mallopt(M_MMAP_THRESHOLD, LARGEST_REUSED_BYTES)
         libc.mallopt(M_TRIM_THRESHOLD, MOST_IDLE_BYTES)
+
+
+def with_roomy_stack(function: Function) -> Function:
+    """Gives the function a large frame, and so all that it calls one large block of stack.
+
+    CPython otherwise maps and unmaps 16 kB whenever calls cross a block's end, as deep imports often do.
+    """
+    function.__code__ = function.__code__.replace(co_stacksize=1 << 16)
+    return function

@@ -4,6 +4,7 @@ import shutil
 import tempfile
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from flows.console import count
@@ -16,6 +17,8 @@ from flows.ingest.quality import validator
 from flows.lake.ledger import Ledger
 from flows.lake.receipt import Receipt
 from schemas.feeds import FEEDS
+
+WIRE_MODELS = "flows.assess.wire.assessment"
 
 
 def ingest(night: Night, runner: Runner) -> list[str]:
@@ -75,7 +78,10 @@ def _read(night: Night, runner: Runner, intake: Intake, files: list[InboxFile]) 
     results = runner.map("Reading files", _read_apart, list(zip(files, jobs, strict=True)), threads=2)
     steady = [(found, *result) for found, result in zip(files, results, strict=True) if result]
     readings = [(job, receipt) for _, job, receipt in steady]
-    receipts = runner.stage("Validating", validator.call, validate, night, readings)
+    next_needed = [WIRE_MODELS] if any(found.feed == "wear" for found in files) else []
+    receipts = runner.stage(
+        "Validating", partial(validator.call, validate, night, readings, preload=next_needed)
+    )
     for (found, job, _), receipt in zip(steady, receipts, strict=True):
         intake.enter_reading(found, receipt, job.folder)
         shutil.rmtree(job.folder)

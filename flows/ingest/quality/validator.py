@@ -9,12 +9,14 @@ import subprocess
 import sys
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from types import ModuleType
 from typing import Any, TypeVar
+
+from flows.tuning import with_roomy_stack
 
 Result = TypeVar("Result")
 
@@ -40,11 +42,14 @@ def warm_up() -> None:
             )
 
 
-def call(work: Callable[..., Result], *arguments: Any) -> Result:
-    """`work(*arguments)` in that process; here, if it cannot be started or has died."""
+def call(work: Callable[..., Result], *arguments: Any, preload: Sequence[str] = ()) -> Result:
+    """`work(*arguments)` in that process; here, if it cannot be started or has died.
+
+    The modules in `preload` are imported during the wait.
+    """
     with _lock:
         warm_up()
-        answer = _ask(work, arguments)
+        answer = _ask(work, arguments, preload)
     if answer is None:
         return work(*arguments)
     result, error = answer
@@ -73,12 +78,14 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_forget)
 
 
-def _ask(work: Callable, arguments: tuple) -> tuple[Any, Exception | None] | None:
+def _ask(work: Callable, arguments: tuple, preload: Sequence[str]) -> tuple[Any, Exception | None] | None:
     if not (_process and _process.stdin and _process.stdout):
         return None
     try:
         pickle.dump(pickle.dumps((work, arguments)), _process.stdin)
         _process.stdin.flush()
+        for module in preload:
+            import_module(module)
         return pickle.load(_process.stdout)
     except BaseException as error:
         # After an interrupt, its late answer would be taken for the next call's.
@@ -88,6 +95,7 @@ def _ask(work: Callable, arguments: tuple) -> tuple[Any, Exception | None] | Non
         raise
 
 
+@with_roomy_stack
 def _serve() -> None:
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
