@@ -38,7 +38,8 @@ def warm_up() -> None:
                 stderr=subprocess.DEVNULL,
                 # Linux then gives it a fair share against the reader's many threads.
                 start_new_session=True,
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
+                env=os.environ
+                | {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
             )
 
 
@@ -100,8 +101,8 @@ def _serve() -> None:
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    # On Windows, a thread that waits on standard input can block the loading of libraries.
     _import_quickly()
+    # Not earlier: on Windows, a thread that waits on standard input can block the loading of libraries.
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
     while True:
         work, arguments = pickle.loads(requests.get())
