@@ -38,7 +38,7 @@ _FORMS = [
 ]
 _SERIAL = re.compile(r"\s*(?P<days>9{5}(?:[.,](?P<decimals>9+))?)\s*")
 _UNIX = re.compile(r"\s*(9{10}|9{13})\s*")
-_UNREADABLE = "is not a date between 1900 and 2200; date_format in [[sources]] describes an unusual one"
+_UNREADABLE = "is not a full date from 1900 to 2200; date_format in [[sources]] describes an unusual one"
 
 
 @dataclass
