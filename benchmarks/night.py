@@ -87,7 +87,7 @@ def against_bare_copy(root: Path, n_lines: int, lines_per_file: int, surveys: in
 
 def national(root: Path) -> None:
     full = against_bare_copy(root, 100, 1, surveys=2)
-    idle = typical([night(root, days_later) for days_later in (1, 2, 3)])
+    idle = max(night(root, days_later) for days_later in (1, 2, 3))
     print(f"nothing new: {idle}; {idle.over(full)} of the full night")
     for command in (["--help"], ["status", "-w", root]):
         print(f"wearline {command[0]}: {min(measure(*WEARLINE, *command) for _ in range(3)).seconds:.2f} s")
