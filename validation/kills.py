@@ -29,7 +29,6 @@ from schemas.tables import TABLES
 FIRST_NIGHT, SECOND_NIGHT = date(2026, 1, 1), date(2026, 1, 2)
 # These count or time the attempts, of which a killed night has one more.
 ATTEMPT_TABLES = {"runs", "deliveries", "quality_checks"}
-ATTEMPT_COLUMNS = {"run_id", "recorded_at", "occurred_at", "at"}
 
 
 def prepare(root: Path) -> None:
@@ -57,8 +56,7 @@ def published(root: Path) -> dict[str, list[tuple]]:
 
 
 def _stable_columns(table: str) -> str:
-    varying = ATTEMPT_COLUMNS if table == "alert_events" else {"run_id"}
-    return ", ".join(f'"{name}"' for name in TABLES[table].names if name not in varying)
+    return ", ".join(f'"{name}"' for name in TABLES[table].names if name != "run_id")
 
 
 def start_night(root: Path) -> subprocess.Popen:

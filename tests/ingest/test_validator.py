@@ -7,6 +7,7 @@ from textwrap import dedent
 
 import psutil
 
+from tests.orchestration.rig import alive
 from tests.railway import Railway
 
 ROOT = Path(__file__).parents[2]
@@ -68,4 +69,4 @@ def test_the_process_ends_in_mid_work_when_its_parent_is_killed():
     parent.kill()
     parent.communicate()
     psutil.wait_procs([child], timeout=20)
-    assert not child.is_running() or child.status() == psutil.STATUS_ZOMBIE
+    assert not alive([child])

@@ -1,11 +1,10 @@
 """Real processes for the orchestration tests, and ways to wait for them."""
 
 import os
-import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 import httpx
 import psutil
@@ -35,14 +34,6 @@ def wait_for(condition, what):
         assert time.monotonic() < deadline_s, f"gave up waiting for {what}"
         time.sleep(0.2)
     return found
-
-
-@contextmanager
-def refusing_port():
-    """A loopback port that is ours, and on which nothing listens."""
-    with socket.socket() as reserved:
-        reserved.bind(("127.0.0.1", 0))
-        yield reserved.getsockname()[1]
 
 
 def alive(processes):

@@ -15,12 +15,12 @@ import pytest
 from flows.errors import WearlineError
 from flows.orchestration.worker import LOADED_VERSION, Requirements
 from schemas.tables import RESULTS
+from tests.alerts.servers import dead_port
 from tests.orchestration.rig import (
     Api,
     finished,
     fresh_machine,
     module,
-    refusing_port,
     small_railway,
     wearline,
 )
@@ -169,7 +169,7 @@ def test_a_cluster_that_cannot_work_fails_the_night_with_its_cause(site, tmp_pat
     idle, absent = small_railway(tmp_path / "idle"), small_railway(tmp_path / "absent")
     # Side by side, as both mostly wait.
     with (
-        refusing_port() as port,
+        dead_port() as port,
         run_on_dask(site, idle) as without_workers,
         run_on_dask(site, absent, address=f"tcp://127.0.0.1:{port}") as without_scheduler,
     ):
@@ -197,7 +197,7 @@ def test_a_worker_must_see_this_very_workspace(tmp_path):
 @pytest.mark.parametrize("command", ["run", "schedule"])
 def test_without_the_extra_it_is_bad_usage(railway, monkeypatch, command):
     monkeypatch.setitem(sys.modules, "prefect_dask", None)
-    with refusing_port() as port:
+    with dead_port() as port:
         output = railway.cli(command, "--dask", f"tcp://127.0.0.1:{port}")
     assert output.status == 2
     assert "`dask` extra" in output.err

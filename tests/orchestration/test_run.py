@@ -14,11 +14,11 @@ from filelock import FileLock
 
 from flows.orchestration import environment
 from flows.workspace import Workspace
+from tests.alerts.servers import dead_port
 from tests.orchestration.rig import (
     alive,
     finished,
     fresh_machine,
-    refusing_port,
     small_railway,
     wait_for,
     wearline,
@@ -50,7 +50,7 @@ def first(tmp_path_factory):
     folder = tmp_path_factory.mktemp("first")
     railway = small_railway(folder / "залізниця #50%")
     railway.drop("events", "nothing,useful\n1,2\n", AWKWARD_NAME)
-    with refusing_port() as port:
+    with dead_port() as port:
         railway.settings(f'[teams.default]\nnotify = ["json://user:{SECRET}@127.0.0.1:{port}/hook"]')
         twin = Railway(shutil.copytree(railway.root, folder / "twin"))
         proxies = {"HTTP_PROXY": f"http://127.0.0.1:{port}", "ALL_PROXY": f"socks5://127.0.0.1:{port}"}
@@ -136,7 +136,7 @@ def test_a_failed_night_fails_once_like_a_direct_one_and_leaves_an_artifact(move
 def test_an_unreachable_server_in_the_profile_is_a_failed_night(moved, tmp_path):
     env = fresh_machine(tmp_path / "home")
     (tmp_path / "home" / ".prefect").mkdir()
-    with refusing_port() as port:
+    with dead_port() as port:
         (tmp_path / "home" / ".prefect" / "profiles.toml").write_text(
             f'active = "depot"\n[profiles.depot]\nPREFECT_API_URL = "http://me:{SECRET}@127.0.0.1:{port}/api"'
         )

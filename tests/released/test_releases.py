@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from flows.assess.kinds import ASSET_KINDS
 from schemas.tables import RESULTS, TABLES
 from tests.railway import Railway
 from tests.released.freeze import LAST_NIGHT, interface, tables
@@ -40,13 +41,7 @@ def test_no_stored_row_is_lost_or_changed(upgraded):
 
 def test_assets_keep_their_status_and_alerts_their_state(upgraded):
     _, before, after = upgraded
-    for name in (
-        "wire_life",
-        "relay_spares",
-        "equipment_life",
-        "contactor_margins",
-        "pantograph_reliability",
-    ):
+    for name in (kind.table for kind in ASSET_KINDS):
         key = TABLES[name].key[0]
         statuses = [{row[key]: row["status"] for row in rows[name]} for rows in (before, after)]
         assert statuses[0] and statuses[0] == statuses[1]
