@@ -41,6 +41,8 @@ class Mistake:
     low: float
     high: float
     looks_like: str
+    # Whether setting the column's unit vouches for such values.
+    ruled_out_by_unit: bool = False
 
 
 # Medians outside the column's limits.
@@ -57,6 +59,7 @@ IMPLAUSIBLE = {
         6.6,
         "the height above the rail in metres; if half of the wire is really gone, act at once, "
         'and set units.height_mm = "mm" in [[sources]]',
+        ruled_out_by_unit=True,
     ),
     "worn_area_mm2": Mistake(65, 150, "the area that is left, not the area worn away"),
     "ambient_c": Mistake(55, 70, 'degrees Fahrenheit; if so, set units.ambient_c = "°F" in [[sources]]'),

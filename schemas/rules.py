@@ -4,6 +4,9 @@ from collections.abc import Iterator
 
 from schemas.declare import Column, Feed, Rule
 
+# The rule of a row that a later one with its key overrules.
+REPEATED_KEY = "repeated_key"
+
 
 def row_rules(feed: Feed) -> list[Rule]:
     """Every rule that a row of `feed` must meet, in the order in which they are reported."""

@@ -1,6 +1,7 @@
 """Findings about the supply of data: refused files, rejected rows and silent feeds."""
 
 from datetime import date, timedelta
+from typing import Any
 
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
@@ -11,6 +12,7 @@ from flows.console import count
 from flows.lake.ledger import Entry
 from flows.lake.records import Records
 from schemas.feeds import FEEDS
+from schemas.rules import REPEATED_KEY
 
 DAYS_TO_MEND = 3
 
@@ -41,7 +43,7 @@ def _rejections(records: Records, due_on: date) -> dict[str, Finding]:
             if entry.rejected_path and (feed.is_register or names[lineage].in_inbox):
                 rows = pq.ParquetFile(records.night.workspace.lake / entry.rejected_path).read()
                 # The row that overruled it stands, so nothing is missing.
-                if len(rows := rows.filter(pc.field("rule") != "repeated_key")):
+                if len(rows := rows.filter(pc.field("rule") != REPEATED_KEY)):
                     file, first = names[lineage].file, rows.sort_by("line").slice(0, 1).to_pylist()[0]
                     findings[file] = _rejected(file, len(rows), first, feed.is_register, due_on)
     return findings
@@ -61,14 +63,18 @@ def _add_silences(assessment: Assessment, records: Records, due_on: date) -> Non
                 assessment.findings.append(_silent(feed, newest.date(), age_days, limit_days, due_on))
 
 
+def _in_inbox(name: str, **parts: Any) -> Finding:
+    """A file or a feed is known by its path in the inbox, and belongs to no team."""
+    path = f"inbox/{name}"
+    return Finding(asset_id=name, team=None, place=Text(path, path), **parts)
+
+
 def _refused(entry: Entry, due_on: date) -> Finding:
-    path, cause = f"inbox/{entry.file}", entry.receipt.refusal
-    return Finding(
-        asset_id=entry.file,
+    cause = entry.receipt.refusal
+    return _in_inbox(
+        entry.file,
         kind="file_refused",
         severity="warning",
-        team=None,
-        place=Text(path, path),
         found=Text(f"the file was refused: {cause}", f"файл відхилено: {cause}"),
         action=Text(
             "Mend the file or the settings that read it, or remove it from the inbox",
@@ -84,12 +90,10 @@ def _rejected(file: str, n_rows: int, first: dict, of_register: bool, due_on: da
         if of_register
         else Text("so a figure may rest on older data", "тож оцінка може спиратися на старіші дані")
     )
-    return Finding(
-        asset_id=file,
+    return _in_inbox(
+        file,
         kind="rows_rejected",
         severity="warning" if of_register else "watch",
-        team=None,
-        place=Text(f"inbox/{file}", f"inbox/{file}"),
         found=Text(
             f"{count(n_rows, 'row')} rejected, {effect.en}; line {first['line']}: {first['cause']}",
             f"відхилено рядків: {n_rows}, {effect.uk}; рядок {first['line']}: {first['cause']}",
@@ -103,12 +107,10 @@ def _rejected(file: str, n_rows: int, first: dict, of_register: bool, due_on: da
 
 
 def _silent(feed: str, newest: date, age_days: int, limit_days: int, due_on: date) -> Finding:
-    return Finding(
-        asset_id=feed,
+    return _in_inbox(
+        feed,
         kind="feed_silent",
         severity="warning",
-        team=None,
-        place=Text(f"inbox/{feed}", f"inbox/{feed}"),
         found=Text(
             f"the newest data is from {newest}, {age_days} days old against a limit of {limit_days}",
             f"найновіші дані за {newest}, їм {age_days} дн. за межі {limit_days} дн.",

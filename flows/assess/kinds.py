@@ -13,8 +13,11 @@ class AssetKind(NamedTuple):
     # The table with a row per asset.
     table: str
 
+    def module_name(self, name: str) -> str:
+        return f"flows.assess.{self.name}.{name}"
+
     def module(self, name: str) -> ModuleType:
-        return import_module(f"flows.assess.{self.name}.{name}")
+        return import_module(self.module_name(name))
 
 
 ASSET_KINDS = (

@@ -3,6 +3,7 @@
 import shutil
 import tempfile
 import time
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -18,11 +19,12 @@ from flows.lake.ledger import Ledger
 from flows.lake.receipt import Receipt
 from schemas.feeds import FEEDS
 
-WIRE_MODELS = "flows.assess.wire.assessment"
 
+def ingest(night: Night, runner: Runner, preload: Mapping[str, str] | None = None) -> list[str]:
+    """Enters every new or changed file in the ledger, and gives notices about those left alone.
 
-def ingest(night: Night, runner: Runner) -> list[str]:
-    """Enters every new or changed file in the ledger, and gives notices about those left alone."""
+    `preload` names, by feed, a module to import while that feed's new files are being validated.
+    """
     listed, notices = list_inbox(night.workspace)
     if strays := [found.file for found in listed if found.feed is None]:
         notices.append(
@@ -47,7 +49,7 @@ def ingest(night: Night, runner: Runner) -> list[str]:
                 copies.append(found)
             elif not intake.enter_if_duplicate(found):
                 firsts[intake.content(found)] = found
-        notices += _read(night, runner, intake, list(firsts.values()))
+        notices += _read(night, runner, intake, list(firsts.values()), preload or {})
         waiting = copies
     intake.mark_presence()
     ledger.save(night.workspace)
@@ -65,7 +67,9 @@ def _require_stored_rows(night: Night, ledger: Ledger) -> None:
             )
 
 
-def _read(night: Night, runner: Runner, intake: Intake, files: list[InboxFile]) -> list[str]:
+def _read(
+    night: Night, runner: Runner, intake: Intake, files: list[InboxFile], preload: Mapping[str, str]
+) -> list[str]:
     if not files:
         return []
     validator.warm_up()
@@ -78,7 +82,7 @@ def _read(night: Night, runner: Runner, intake: Intake, files: list[InboxFile]) 
     results = runner.map("Reading files", _read_apart, list(zip(files, jobs, strict=True)), threads=2)
     steady = [(found, *result) for found, result in zip(files, results, strict=True) if result]
     readings = [(job, receipt) for _, job, receipt in steady]
-    next_needed = [WIRE_MODELS] if any(found.feed == "wear" for found in files) else []
+    next_needed = [preload[job.feed] for job in jobs if job.feed in preload]
     receipts = runner.stage(
         "Validating", partial(validator.call, validate, night, readings, preload=next_needed)
     )

@@ -136,7 +136,6 @@ def _import_quickly() -> None:
     import_module("flows.ingest.expectations")
     for name in DEFERRED:
         del sys.modules[name]
-    vars(sys.modules["scipy"]).pop("stats", None)
     gc.freeze()
     gc.enable()
 

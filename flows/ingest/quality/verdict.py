@@ -133,7 +133,7 @@ def _levels(feed: Feed, source: Source, summary: Summary) -> Iterator[Measure]:
     measures = []
     for name, mistake in expected.IMPLAUSIBLE.items():
         spread = summary.spreads.get(name)
-        if name == "height_mm" and name in source.units:
+        if mistake.ruled_out_by_unit and name in source.units:
             continue
         if spread and spread.n_values >= expected.FEWEST_FOR_MEDIAN and spread.median <= mistake.high:
             found = f"{name} is typically {spread.median:g} {feed.column(name).unit}"

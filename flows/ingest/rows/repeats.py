@@ -7,6 +7,7 @@ import pyarrow as pa
 from flows.ingest.formats.grid import BadRow
 from flows.ingest.refusal import quote
 from schemas.declare import Feed
+from schemas.rules import REPEATED_KEY
 
 
 def unique_key(feed: Feed) -> tuple[str, ...]:
@@ -32,6 +33,6 @@ def settle_repeats(feed: Feed, rows: pa.Table, places: Sequence[str]) -> tuple[p
             named = ", ".join(f"{name} {quote(str(row[name]))}" for name in key)
             stands = f"{places[winner]}line {other['source_line']}"
             cause = f"{places[index]}{named} comes again with another {differs}; {stands} stands"
-            overruled.append(BadRow(row["source_line"], row["text"], "repeated_key", cause))
+            overruled.append(BadRow(row["source_line"], row["text"], REPEATED_KEY, cause))
     kept = sorted(set(range(len(rows))).difference(earlier))
     return rows.take(kept), overruled, len(earlier) - len(overruled)

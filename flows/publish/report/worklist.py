@@ -13,12 +13,12 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.worksheet import Worksheet
 
+from flows.alerts.alert import DEFAULT_TEAM
 from flows.assess.kinds import ASSET_KINDS
 from flows.lake.runs import Run
 from flows.sql import fetch_dicts
 from schemas.declare import SEVERITIES
 
-DEFAULT_TEAM = "default"
 LONGEST_SHEET_NAME = 31
 NOT_IN_SHEET_NAMES = re.compile(r"[\[\]:*?/\\\x00-\x1f\ufffe\uffff]")
 HEADING_ROW = 2

@@ -72,10 +72,7 @@ const SURVEY_COLUMNS = [
 function sectionFigures(section) {
   const wear = (name) => (section[name] == null ? MISSING : `${judged(section, name, 1)} mm²`);
   const limit = (value) => value != null && `limit ${exact(value)} mm²`;
-  const passed = [
-    [section.mean_wear_mm2, section.mean_limit_mm2],
-    [section.max_wear_mm2, section.local_limit_mm2],
-  ].some(([measured, allowed]) => allowed != null && measured >= allowed);
+  const passed = wornShare(section) >= 1;
   const reached = (date, chance) => (passed ? "a limit is passed" : date && `${chance} by ${day(date)}`);
   const worstAt = section.worst_km != null && `at km ${number(section.worst_km, 3)}`;
   return keyFigures([
