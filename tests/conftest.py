@@ -1,9 +1,11 @@
 import os
+import shutil
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
-from tests.railway import Railway, call
+from tests.railway import BareRailway, Railway, call
 
 # The workers already fill the cores, and idle BLAS threads spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -16,13 +18,39 @@ def railway(tmp_path):
     return Railway(tmp_path / "railway")
 
 
+@pytest.fixture
+def bare_railway(tmp_path):
+    return BareRailway(tmp_path / "railway")
+
+
 @pytest.fixture(scope="session")
-def demo(tmp_path_factory):
+def built_once(tmp_path_factory):
+    """Gives the folder that `build(folder)` made for whichever worker asked first."""
+    shared = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        shared = shared.parent
+
+    def folder_of(name, build):
+        folder, finished = shared / name, shared / f"{name}.finished"
+        with FileLock(shared / f"{name}.lock"):
+            if not finished.exists():
+                shutil.rmtree(folder, ignore_errors=True)
+                build(folder)
+                finished.touch()
+        return folder
+
+    return folder_of
+
+
+@pytest.fixture(scope="session")
+def demo(built_once):
     """The simulated railway after its night. Shared: copy it before changing it."""
-    root = tmp_path_factory.mktemp("demo") / "railway"
-    output = call("demo", root, "--no-prefect")
-    assert output.status == 0, output.out + output.err
-    return Railway(root)
+
+    def build(root):
+        output = call("demo", root, "--no-prefect")
+        assert output.status == 0, output.out + output.err
+
+    return Railway(built_once("demo", build))
 
 
 def pytest_collection_modifyitems(items):

@@ -9,6 +9,7 @@ from pathlib import Path
 from textwrap import dedent
 
 import duckdb
+import pytest
 
 from flows import cli
 
@@ -37,7 +38,8 @@ class Railway:
     def __init__(self, root):
         self.root = Path(root)
         (self.root / "inbox").mkdir(parents=True, exist_ok=True)
-        (self.root / "wearline.toml").touch()
+        if not (self.root / "wearline.toml").exists():
+            self.settings("")
 
     def settings(self, text):
         (self.root / "wearline.toml").write_text(dedent(text), encoding="utf-8")
@@ -79,3 +81,38 @@ class Railway:
 
     def column(self, sql, *parameters):
         return [next(iter(row.values())) for row in self.query(sql, *parameters)]
+
+
+class BareRailway(Railway):
+    """For rules that take a night to show. Its nights cost half as much, as they leave out two fixed costs.
+
+    Files are judged as `wearline check` judges them, without Great Expectations, and only the database is
+    published: no report, worklist or export.
+    """
+
+    def run(self, as_of="2026-01-01", expect=0):
+        with judging_directly(), pytest.MonkeyPatch.context() as patch:
+            patch.setattr("flows.publish.stage.Files", _NoFiles)
+            return super().run(as_of, expect)
+
+
+@contextlib.contextmanager
+def judging_directly():
+    """The same verdicts as Great Expectations gives, but no checks of rows, own suites or data docs."""
+    from flows.ingest.quality.verdict import judge
+
+    def validate(night, readings):
+        assert not any(job.suite for job, _ in readings), "a workspace's own suite needs a whole night"
+        return [judge(job, receipt) for job, receipt in readings]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("flows.ingest.expectations.validate", validate)
+        yield
+
+
+class _NoFiles:
+    def __init__(self, *_):
+        pass
+
+    def release(self):
+        return []
