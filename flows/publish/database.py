@@ -1,14 +1,20 @@
 """Builds a DuckDB file from the lake."""
 
+import shutil
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryDirectory
+from typing import Any, Literal
 
 import duckdb
 import pyarrow.parquet as pq
 
+from flows.context import Night
+from flows.lake.derived import code_fingerprint, derived_folder, keep
+from flows.lake.disk import atomic, fingerprint
 from flows.lake.parts import Part
 from flows.lake.records import Records
 from flows.lake.results import shape_of
@@ -18,9 +24,11 @@ from flows.sql import connect, literal, per_file, read_parquet
 from schemas.arrow import conform
 from schemas.declare import Column, Feed, Table
 from schemas.feeds import FEEDS
-from schemas.tables import RESULTS, feed_table, history_table
+from schemas.tables import RESULTS, TABLES, feed_table, history_table
 from schemas.tables.audit import FILES, QUALITY_CHECKS, REJECTED_ROWS, RUNS
 
+Form = Literal["TABLE", "VIEW"]
+BLANK_AREA = "database"
 SQL_TYPES = {
     "text": "VARCHAR",
     "float": "DOUBLE",
@@ -33,56 +41,103 @@ SQL_TYPES = {
 
 
 class Database:
+    """One that has every table and view already, as `write_blank` makes it."""
+
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self._connection = connection
 
     def add_rows(self, table: Table, rows: Any) -> None:
-        self._connection.register("incoming", conform(table, rows))
-        self.add_query(table, "TABLE", "FROM incoming")
-        self._connection.unregister("incoming")
+        if len(rows):
+            self._connection.register("incoming", conform(table, rows))
+            self.add_query(table, "FROM incoming")
+            self._connection.unregister("incoming")
 
-    def add_query(self, table: Table, form: str, query: str | None) -> None:
-        """Makes a TABLE or VIEW, with its comments; an empty one if there is no query."""
-        statements = [
-            f'CREATE OR REPLACE {form} "{table.name}" AS {query or _no_rows(table)}',
-            f'COMMENT ON {form} "{table.name}" IS {literal(table.meaning)}',
-            *(
-                f'COMMENT ON COLUMN "{table.name}"."{column.name}" IS {literal(column.comment)}'
-                for column in table.columns
-            ),
-        ]
-        self._connection.execute("; ".join(statements))
+    def add_query(self, table: Table, query: str | None) -> None:
+        if query:
+            self._connection.execute(f'INSERT INTO "{table.name}" BY NAME {query}')
+
+    def define(self, table: Table, form: Form, query: str | None = None) -> None:
+        """Makes a table or view anew; an empty one if there is no query."""
+        self._connection.execute(_definition(table, form, query))
 
 
 @contextmanager
 def editing(path: Path) -> Iterator[Database]:
+    with _attached(path) as connection:
+        yield Database(connection)
+
+
+@contextmanager
+def _attached(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
     with connect(path.parent / "spill") as connection:
         # The oldest storage format, so that analysts' older clients open it.
         connection.execute(
             f"ATTACH {literal(path)} AS wearline (STORAGE_VERSION 'v1.0.0'); USE wearline; BEGIN"
         )
-        yield Database(connection)
+        yield connection
         connection.execute("COMMIT; CHECKPOINT wearline")
+
+
+def write_blank(night: Night, path: Path) -> None:
+    """Every table and view, with no rows. It is cached, as DuckDB is slow to take a thousand comments."""
+    forms: list[tuple[Table, Form]] = [(each, "VIEW" if each.bulk else "TABLE") for each in TABLES.values()]
+    forms += [(history_table(table), "VIEW") for table in RESULTS.values() if not table.bulk]
+    script = "; ".join(_definition(table, form, None) for table, form in forms)
+    name = fingerprint(script, duckdb.__version__, code_fingerprint(__name__))
+    cached = derived_folder(night.workspace, BLANK_AREA) / f"{name}.duckdb"
+    if not cached.exists():
+        with atomic(cached) as temporary:
+            temporary.write_bytes(_database_made_by(script))
+    keep(night, BLANK_AREA, [cached])
+    shutil.copyfile(cached, path)
 
 
 def fill(database: Database, records: Records, runs: list[Run]) -> None:
     """Everything but the alerts. `runs` ends with the one being published."""
     lake = records.night.workspace.lake
+
+    def add_view(table: Table, query: str | None) -> None:
+        if query:
+            database.define(table, "VIEW", query)
+
     for name, table in RESULTS.items():
         paths = [lake / path for path in runs[-1].results.get(name, ())]
         query = f"FROM {read_parquet(paths)}" if paths else None
-        database.add_query(table, "VIEW" if table.bulk else "TABLE", query)
-        if not table.bulk:
-            database.add_query(history_table(table), "VIEW", _history(lake, table, runs))
+        if table.bulk:
+            add_view(table, query)
+        else:
+            database.add_query(table, query)
+            add_view(history_table(table), _history(lake, table, runs))
     for feed in FEEDS.values():
         if feed.bulk:
-            database.add_query(feed_table(feed), "VIEW", _readings(records, feed))
+            add_view(feed_table(feed), _readings(records, feed))
         else:
             database.add_rows(feed_table(feed), records.table(feed.name))
     database.add_rows(FILES, audit.file_rows(records.ledger))
     database.add_rows(QUALITY_CHECKS, audit.check_rows(records.ledger, runs[-1]))
     database.add_rows(RUNS, [run.model_dump(include=set(RUNS.names)) for run in runs])
-    database.add_query(REJECTED_ROWS, "TABLE", audit.rejected_query(lake, records.ledger))
+    database.add_query(REJECTED_ROWS, audit.rejected_query(lake, records.ledger))
+
+
+@cache
+def _database_made_by(script: str) -> bytes:
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "blank.duckdb")
+        with _attached(path) as connection:
+            connection.execute(script)
+        return path.read_bytes()
+
+
+def _definition(table: Table, form: Form, query: str | None) -> str:
+    statements = [
+        f'CREATE OR REPLACE {form} "{table.name}" AS {query or _no_rows(table)}',
+        f'COMMENT ON {form} "{table.name}" IS {literal(table.meaning)}',
+        *(
+            f'COMMENT ON COLUMN "{table.name}"."{column.name}" IS {literal(column.comment)}'
+            for column in table.columns
+        ),
+    ]
+    return "; ".join(statements)
 
 
 def _no_rows(table: Table) -> str:
@@ -113,7 +168,7 @@ def _or_null(column: Column, stored: tuple[str, ...] = ()) -> str:
     )
 
 
-def _history(lake: Path, table: Table, runs: list[Run]) -> str:
+def _history(lake: Path, table: Table, runs: list[Run]) -> str | None:
     """Files with the same columns are scanned together, so making the view opens only one of each."""
     by_shape: dict[str, list[tuple[Run, Path]]] = defaultdict(list)
     for run in runs:
@@ -121,6 +176,8 @@ def _history(lake: Path, table: Table, runs: list[Run]) -> str:
             # A lost file of some past night is for `verify` to report; it must not stop this one.
             if (lake / path).exists():
                 by_shape[shape_of(lake / path)].append((run, lake / path))
+    if not by_shape:
+        return None
     scans = [_no_rows(history_table(table))]
     for stored in by_shape.values():
         ids, days = per_file(run.run_id for run, _ in stored), per_file(run.as_of for run, _ in stored)

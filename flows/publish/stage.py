@@ -15,7 +15,7 @@ from flows.lake.runs import Run, newest_first
 from flows.language import Text, _
 from flows.monitoring.watchdog import halt_if_expired
 from flows.problems import report_problem
-from flows.publish.database import Database, editing, fill
+from flows.publish.database import Database, editing, fill, write_blank
 from flows.publish.files import Files
 from flows.publish.swap import is_as_published, set_aside_changes, swap_in_database
 from flows.workspace import Workspace
@@ -29,6 +29,7 @@ def publish(night: Night, run: Run) -> None:
     # The database can only ever be seen if the run succeeds.
     runs[-1].status, runs[-1].finished_at = "published", workspace.now()
     with _staging(workspace) as staged:
+        write_blank(night, staged)
         with editing(staged) as database:
             fill(database, Records(night), runs)
             _add_alerts(database, workspace)
@@ -53,7 +54,7 @@ def republish_alerts(workspace: Workspace) -> list[Text]:
             return [_("the database is missing, in use or changed")]
         shutil.copyfile(workspace.database, staged)
         with editing(staged) as database:
-            _add_alerts(database, workspace)
+            _add_alerts(database, workspace, anew=True)
         files = Files(workspace, staged, "republication")
         set_aside_changes(workspace)
         return list(filter(None, (swap_in_database(workspace, staged), *files.release())))
@@ -79,6 +80,8 @@ def _staging(workspace: Workspace) -> Iterator[Path]:
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def _add_alerts(database: Database, workspace: Workspace) -> None:
+def _add_alerts(database: Database, workspace: Workspace, anew: bool = False) -> None:
     for name, rows in alert_tables(workspace).items():
+        if anew:
+            database.define(TABLES[name], "TABLE")
         database.add_rows(TABLES[name], rows)

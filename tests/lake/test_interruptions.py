@@ -42,7 +42,7 @@ def test_a_killed_night_leaves_no_lock_and_loses_nothing(drill, trial, stage):
     assert runs[-1]["files_refused"] == 1
 
 
-@pytest.mark.parametrize("room_bytes", [4_000, 1_000_000])
+@pytest.mark.parametrize("room_bytes", [4_000, 3_000_000])
 def test_a_night_out_of_disk_fails_plainly_and_loses_nothing(drill, trial, room_bytes):
     limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (room_bytes, room_bytes))
     process = start_night(trial.root, limit)
