@@ -2,16 +2,20 @@
 
 import contextlib
 import io
+import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from textwrap import dedent
 
 import duckdb
 import pytest
 
 from flows import cli
+from flows.sql import write_ahead_log
 
 COMMAND = [sys.executable, "-m", "flows.cli"]
 
@@ -32,6 +36,20 @@ def call(*arguments):
         except SystemExit as stop:
             status = stop.code
     return Output(status, out.getvalue(), err.getvalue())
+
+
+def _reading(path):
+    """Opening a database costs ten times a query, so it stays open: as a copy, which locks nobody out."""
+    if write_ahead_log(path).exists():
+        return duckdb.connect(path, read_only=True)
+    status = path.stat()
+    return _open_copy(path, (status.st_ino, status.st_mtime_ns, status.st_size)).cursor()
+
+
+@lru_cache(maxsize=3)
+def _open_copy(path, stamp):
+    with TemporaryDirectory() as folder:
+        return duckdb.connect(shutil.copy(path, folder), read_only=True)
 
 
 class Railway:
@@ -70,7 +88,7 @@ class Railway:
 
     def query(self, sql, *parameters):
         """The rows, as dicts."""
-        with duckdb.connect(self.root / "wearline.duckdb", read_only=True) as database:
+        with _reading(self.root / "wearline.duckdb") as database:
             cursor = database.execute(sql, parameters)
             names = [column[0] for column in cursor.description]
             return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
