@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 from blake3 import blake3
 from pydantic import BeforeValidator
 
+from flows.assess.findings import Comparison
 from flows.language import Text, _
 from schemas.declare import SEVERITIES
 from schemas.languages import ENGLISH
@@ -65,6 +66,8 @@ class Alert:
     no_data_since: date | None = None
     # The measurements behind it, each with its latest day; only as recent ones can resolve it.
     grounds: tuple[tuple[str, date], ...] = ()
+    # While it is critical: the figures that make it so, with the limits that they were held against.
+    comparisons: tuple[Comparison, ...] = ()
 
     @property
     def needs_reminding(self) -> bool:

@@ -66,6 +66,7 @@ def _open(book: Book, finding: Finding, as_of: date) -> None:
         lead_days=(finding.due_on - as_of).days,
         peak=finding.severity,
         grounds=finding.grounds,
+        comparisons=finding.comparisons,
     )
     book.alerts[alert.alert_id] = alert
     book.announce(alert, "new")
@@ -82,6 +83,7 @@ def _resolve(book: Book, alert: Alert, as_of: date) -> None:
 def _follow(book: Book, alert: Alert, finding: Finding, as_of: date) -> None:
     alert.place, alert.found, alert.action = finding.place, finding.found, finding.action
     alert.grounds = tuple(dict(sorted((*alert.grounds, *finding.grounds))).items())
+    alert.comparisons = finding.comparisons
     _follow_due_date(alert, finding, as_of)
     if alert.no_data_since:
         alert.no_data_since = None

@@ -34,7 +34,7 @@ def update_alerts(night: Night) -> list[str]:
         ]
     sweep(workspace)
     assessment = load_findings(night)
-    add_supply_findings(assessment, Records(night), book)
+    add_supply_findings(assessment, Records(night))
     advance(book, assessment, night)
     commit(workspace, book)
     if night.as_of > workspace.today() + timedelta(days=1):

@@ -1,13 +1,11 @@
 """Findings about the supply of data: refused files, rejected rows and silent feeds."""
 
 from datetime import date, timedelta
-from typing import Any
 
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from flows.alerts.book import Book
-from flows.assess.findings import Assessment, Finding
+from flows.assess.findings import DAYS_TO_MEND, Assessment, Finding
 from flows.ingest.findings import inbox_findings
 from flows.lake.ledger import Entry
 from flows.lake.records import Records
@@ -15,21 +13,12 @@ from flows.language import Text, _, ngettext
 from schemas.feeds import FEEDS
 from schemas.rules import REPEATED_KEY
 
-DAYS_TO_MEND = 3
 
-
-def add_supply_findings(assessment: Assessment, records: Records, book: Book) -> None:
+def add_supply_findings(assessment: Assessment, records: Records) -> None:
     due_on = records.as_of + timedelta(days=DAYS_TO_MEND)
-    refusals = {entry.file: entry for entry in records.ledger.standing_refusals()}
-    assessment.findings += [_refused(entry, due_on) for entry in refusals.values()]
-    rejections = _rejections(records, due_on)
-    assessment.findings += rejections.values()
-    for kind, files in (("file_refused", refusals), ("rows_rejected", rejections)):
-        assessment.cleared[kind] = [
-            alert.asset_id
-            for alert in book.alerts.values()
-            if alert.kind == kind and alert.asset_id not in files
-        ]
+    assessment.findings += [_refused(entry, due_on) for entry in records.ledger.standing_refusals()]
+    assessment.findings += _rejections(records, due_on).values()
+    assessment.complete += ["file_refused", "rows_rejected"]
     _add_silences(assessment, records, due_on)
     assessment.add(inbox_findings(records.ledger, records.as_of, due_on))
 
@@ -65,10 +54,9 @@ def _add_silences(assessment: Assessment, records: Records, due_on: date) -> Non
                 assessment.findings.append(_silent(feed, newest.date(), age_days, limit_days, due_on))
 
 
-def _in_inbox(name: str, **parts: Any) -> Finding:
+def _in_inbox(name: str, *, kind: str, severity: str, found: Text, action: Text, due_on: date) -> Finding:
     """A file or a feed is known by its path in the inbox, and belongs to no team."""
-    path = f"inbox/{name}"
-    return Finding(asset_id=name, team=None, place=Text(path), **parts)
+    return Finding(name, kind, severity, None, Text(f"inbox/{name}"), found, action, due_on)
 
 
 def _refused(entry: Entry, due_on: date) -> Finding:
@@ -118,5 +106,4 @@ def _silent(feed: str, newest: date, age_days: int, limit_days: int, due_on: dat
         ),
         action=_("Find out why the exports stopped, and put the missing files in the inbox"),
         due_on=due_on,
-        holds_only=age_days <= limit_days,
-    )
+    )._replace(holds_only=age_days <= limit_days)

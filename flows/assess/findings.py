@@ -8,6 +8,22 @@ from typing import Any, NamedTuple, Self
 from flows.lake.receipt import Check
 from flows.language import Text
 
+# The days allowed to mend an input that may hide bad news, and to tidy the log.
+DAYS_TO_MEND, DAYS_TO_TIDY = 3, 30
+
+
+class Comparison(NamedTuple):
+    """A figure against its limit. See `flows.assess.limits`."""
+
+    name: str
+    value: float
+    limit: float
+    # Of the measurement or the work that the figure comes from.
+    day: date
+    is_critical: bool
+    # 1 for a figure that rises to its limit, and -1 for one that falls.
+    worse: int = 1
+
 
 class Finding(NamedTuple):
     """Grounds for the alert on one asset and kind."""
@@ -26,6 +42,8 @@ class Finding(NamedTuple):
     # The measurements that it rests on, each as the name of a place or part and its day.
     # See `Assessment.evidence`.
     grounds: tuple[tuple[str, date], ...] = ()
+    # Those that make it critical. The judge adds them.
+    comparisons: tuple[Comparison, ...] = ()
 
 
 class Doubt(NamedTuple):
@@ -54,6 +72,8 @@ class Assessment:
     # By the name of a place or part: each asset's latest day of measuring it, or of work that covers it. An
     # alert is not cleared while any of its grounds is newer than this: the data was withdrawn, not mended.
     evidence: dict[str, dict[str, date]] = field(default_factory=dict)
+    # By asset and alert kind: each figure whose limit, if someone changed it, could end a critical alert.
+    comparisons: dict[tuple[str, str], list[Comparison]] = field(default_factory=dict)
     doubts: list[Doubt] = field(default_factory=list)
     # Alert kinds whose subjects (runs, files, ids) were all examined: an alert that is not found is cleared.
     complete: list[str] = field(default_factory=list)
@@ -67,6 +87,7 @@ class Assessment:
     def add(self, other: "Assessment") -> Self:
         self.tables |= other.tables
         self.phrases |= other.phrases
+        self.comparisons |= other.comparisons
         self.findings += other.findings
         self.checks += other.checks
         self.doubts += other.doubts

@@ -13,7 +13,8 @@ _FORM = TypeAdapter(Assessment)
 
 def save_findings(night: Night, name: str, assessment: Assessment) -> None:
     with atomic(night.scratch / "findings" / f"{name}.json") as path:
-        path.write_bytes(_FORM.dump_json(replace(assessment, tables={}, checks=[], doubts=[], phrases={})))
+        settled = replace(assessment, tables={}, checks=[], comparisons={}, doubts=[], phrases={})
+        path.write_bytes(_FORM.dump_json(settled))
 
 
 def load_findings(night: Night) -> Assessment:

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import pyarrow as pa
 
@@ -18,16 +19,16 @@ from flows.assess.events.questions import ask_about
 from flows.assess.events.vocabulary import vocabularies
 from flows.assess.failures.assessment import assess_failures
 from flows.assess.findings import Assessment, Doubt, Finding
+from flows.assess.limits import hold_on_changed_limits
 from flows.assess.phrases import into_english
 from flows.assess.rejections import rejection_doubts
+from flows.assess.retracted import retracted_days
 from flows.assess.roster import Roster
 from flows.lake.records import Records
 from flows.language import Text, _, joined
 from schemas.declare import SEVERITIES
 
 BEST_FIRST = ("ok", *SEVERITIES)
-# A run that measured only the wire's position does not make up for a rejected reading of its wear.
-NOT_WEAR = ("stagger_mm", "above_rail_mm")
 
 
 def judge(kind: AssetKind, model: Assessment, records: Records, alerts: list[Alert]) -> Assessment:
@@ -37,12 +38,20 @@ def judge(kind: AssetKind, model: Assessment, records: Records, alerts: list[Ale
     roster = replace(roster, nesting=roster.nesting | kind.nesting(records))
     log = attributed(records, kind.name, kind.parts(records))
     failures = assess_failures(log, roster, latest_evidence(model), records.settings.failures)
+    on_old_limits = hold_on_changed_limits(model, alerts)
     uncleared = [alert for source in (model, failures) for alert in _uncleared(alerts, source, roster)]
     doubts = [
         *model.doubts,
         *failures.doubts,
-        *rejection_doubts(records, kind.register, roster, log, latest_evidence(model, but=NOT_WEAR)),
-        *_gravest(_unanswered(alert, _is_retracted(alert, model, records)) for alert in uncleared),
+        *rejection_doubts(
+            records, kind.register, roster, log, latest_evidence(model, but=kind.side_evidence)
+        ),
+        *_gravest(
+            _limit_changed(alert)
+            if (alert.asset_id, alert.kind) in on_old_limits
+            else _unanswered(alert, _is_retracted(alert, kind, model, records, roster))
+            for alert in uncleared
+        ),
     ]
     if kind.table in model.tables:
         into_english(model)
@@ -122,14 +131,22 @@ def _gravest(doubts: Iterable[Doubt]) -> Iterable[Doubt]:
     return {doubt.asset_id: doubt for doubt in ordered}.values()
 
 
-def _is_retracted(alert: Alert, model: Assessment, records: Records) -> bool:
-    """Whether a person has withdrawn the readings that last bore the alert out."""
-    if alert.asset_id in model.held.get(alert.kind, ()):
-        return False
-    day = max((day for _name, day in alert.grounds), default=None)
-    receipts = (entry.receipt for entry in records.ledger.entries if entry.retracted)
-    spans = [(r.first_at.date(), r.last_at.date()) for r in receipts if r.first_at and r.last_at]
-    return day is not None and any(first <= day <= last for first, last in spans)
+def _is_retracted(alert: Alert, kind: AssetKind, model: Assessment, records: Records, roster: Roster) -> bool:
+    """Whether each of its grounds that nothing answers lies in a file that a person has retracted."""
+
+    def is_withdrawn(name: str, day: date) -> bool:
+        feed = kind.feed_behind(name)
+        days = records.once(("retracted", kind.name, feed), partial(retracted_days, records, feed, roster))
+        return day in days.get(alert.asset_id, ())
+
+    lost = [ground for ground in alert.grounds if not model.answers(alert.asset_id, [ground])]
+    return bool(lost) and all(is_withdrawn(*ground) for ground in lost)
+
+
+def _limit_changed(alert: Alert) -> Doubt:
+    cause = _("a changed limit or rating does not answer the alert of {day}", day=alert.opened_on)
+    remedy = _("Put it back if it was mistyped, or else close {alert}", alert=alert.alert_id)
+    return Doubt(alert.asset_id, cause, remedy, alert.severity)
 
 
 def _unanswered(alert: Alert, is_retracted: bool) -> Doubt:

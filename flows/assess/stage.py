@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from flows.alerts.actions import current_book
+from flows.alerts.alert import Alert
 from flows.assess.contract import AssetKind
 from flows.assess.events.attribution import unregistered
 from flows.assess.failures.assessment import assess_failures
@@ -48,10 +49,14 @@ class Stored:
 
 def assess(night: Night, runner: Runner, run: Run) -> None:
     """Assesses every kind of asset, then what no register has, then the plan; notes the outcome in `run`."""
-    records = Records(night)
+    records, book = Records(night), current_book(night.workspace)
+    # A night that is run again for an earlier day knows nothing of later alerts.
+    alerts = [] if book.is_past(night.as_of) else [a for a in book.alerts.values() if a.state != "resolved"]
     for kind in ASSET_KINDS:
         if any(records.ledger.in_force(feed) for feed in kind.feeds):
-            stored = runner.stage(f"Assessing {kind.label.en.lower()}", _assess_kind, night, kind, runner)
+            stored = runner.stage(
+                f"Assessing {kind.label.en.lower()}", _assess_kind, night, kind, alerts, runner
+            )
             _note(run, kind.name, kind.label, stored)
             _count_statuses(night, run, kind)
     for name, label, work in (
@@ -78,10 +83,9 @@ def _count_statuses(night: Night, run: Run, kind: AssetKind) -> None:
             run.status_counts[kind.label.en] = dict(Counter(statuses))
 
 
-def _assess_kind(night: Night, kind: AssetKind, runner: Runner) -> Stored:
-    records, book = Records(night), current_book(night.workspace)
-    # A night that is run again for an earlier day knows nothing of later alerts.
-    alerts = [] if book.is_past(night.as_of) else [a for a in book.alerts.values() if a.state != "resolved"]
+def _assess_kind(night: Night, kind: AssetKind, alerts: list[Alert], runner: Runner) -> Stored:
+    # Its own, so that one kind's frames are let go before the next kind's are read.
+    records = Records(night)
 
     def work() -> Assessment:
         return judge(kind, kind.assess(records, runner), records, alerts)

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 import pandas as pd
 
-from flows.assess.findings import Assessment, Finding
+from flows.assess.findings import DAYS_TO_MEND, Assessment, Finding
 from flows.assess.orphans import unmatched_check
 from flows.console import count
 from flows.lake.receipt import Check
@@ -15,7 +15,6 @@ from flows.language import Text, _, joined, ngettext
 from schemas.feeds import FEEDS, REFERENCES
 
 KIND = "unknown_id"
-DAYS_TO_MEND = 3
 MOST_NAMED = 3
 MOST_SEARCHED = 20
 LEAST_LIKENESS = 0.7

@@ -1,14 +1,14 @@
 """`wearline alerts`."""
 
 import getpass
-from argparse import SUPPRESS, ArgumentParser, Namespace
+from argparse import ArgumentParser, Namespace
 from difflib import get_close_matches
 
 from flows.alerts.actions import STATE_AFTER, commit, current_book, take_action
 from flows.alerts.alert import RANK, Alert
 from flows.alerts.book import Book
 from flows.alerts.messages import one_line
-from flows.commands.arguments import iso_day
+from flows.commands.arguments import iso_day, sub_commands
 from flows.console import count, say
 from flows.errors import EXIT_DONE, UsageError, WearlineError
 from flows.lake.access import writing
@@ -27,14 +27,7 @@ ACTIONS = {
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.set_defaults(handle=_list, team=None, state=None, severity=None, kind=None)
-    commands = parser.add_subparsers(metavar="ACTION")
-
-    def add(name: str, summary: str) -> ArgumentParser:
-        command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
-        # With no default of its own, it leaves a -w given before the action in force.
-        command.add_argument("-w", "--workspace", default=SUPPRESS, metavar="DIR", help="default: here")
-        return command
-
+    add = sub_commands(parser, "ACTION")
     listing = add("list", "list alerts, worst first")
     listing.add_argument("--team", metavar="NAME", help="only this team's")
     listing.add_argument("--state", choices=(*STATES, "all"), help="default: all but resolved")

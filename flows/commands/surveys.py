@@ -1,11 +1,12 @@
 """`wearline surveys`."""
 
 import getpass
-from argparse import SUPPRESS, ArgumentParser, Namespace
+from argparse import ArgumentParser, Namespace
 from datetime import datetime
 from difflib import get_close_matches
 
 from flows.assess.wire.runs.overrules import Overrule, load_overrules, save_overrules
+from flows.commands.arguments import sub_commands
 from flows.console import count, print_table, say
 from flows.errors import EXIT_DONE, UsageError, WearlineError
 from flows.lake.access import writing
@@ -25,14 +26,7 @@ HEADER = ("run", "verdict", "from km", "to km", "offset m", "stretch %", "bias m
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.set_defaults(handle=_list, verdict=None)
-    commands = parser.add_subparsers(metavar="ACTION")
-
-    def add(name: str, summary: str) -> ArgumentParser:
-        command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
-        # With no default of its own, it leaves a -w given before the action in force.
-        command.add_argument("-w", "--workspace", default=SUPPRESS, metavar="DIR", help="default: here")
-        return command
-
+    add = sub_commands(parser, "ACTION")
     listing = add("list", "list the measuring runs, oldest first")
     listing.add_argument("--verdict", choices=VERDICTS, help="only those with this verdict")
     for decision, summary in DECISIONS.items():

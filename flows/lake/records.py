@@ -29,8 +29,6 @@ class Records:
         self.ledger = Ledger.load(night.workspace)
         # Rows at or after this time are ignored.
         self.cutoff = datetime.combine(night.as_of + timedelta(days=1), time.min)
-        self._rows: dict[str, pa.Table] = {}
-        self._parts: dict[str, list[Part]] = {}
         self._strangers: dict[str, dict[str, list[str]]] = {}
         self._worked_out: dict[Hashable, Any] = {}
 
@@ -53,16 +51,7 @@ class Records:
 
     def parts(self, feed: str) -> list[Part]:
         """A bulk feed's files, free of doubles, lowest rank first. Apply `cutoff` when reading them."""
-        if feed not in self._parts:
-            versions = self.ledger.in_force(feed)
-            standing = standing_parts(
-                self.night.workspace, FEEDS[feed], versions, self.night.scratch / "spill"
-            )
-            parts = self._respelled_parts(feed, standing.parts)
-            copies = [part.path for part in parts if part not in standing.parts]
-            derived.keep(self.night, feed, [*standing.derived, *copies, *map(coverage_path, copies)])
-            self._parts[feed] = parts
-        return self._parts[feed]
+        return self.once(("parts", feed), lambda: self._read_parts(feed))
 
     def misdated(self, feed: str) -> pa.Table:
         """A small feed's rows that are dated after both the as-of day and tomorrow, and so cannot be true."""
@@ -118,15 +107,21 @@ class Records:
         return len(self._standing(feed).filter(pc.field("source_file") == file))
 
     def _standing(self, feed: str) -> pa.Table:
-        if feed not in self._rows:
-            schema = arrow_schema(feed_table(FEEDS[feed]).columns)
-            versions = self.ledger.in_force(feed)
-            self._rows[feed] = (
-                self._respelled(feed, standing_rows(self.night.workspace, FEEDS[feed], versions).cast(schema))
-                if versions
-                else schema.empty_table()
-            )
-        return self._rows[feed]
+        return self.once(("rows", feed), lambda: self._read_rows(feed))
+
+    def _read_rows(self, feed: str) -> pa.Table:
+        schema, versions = arrow_schema(feed_table(FEEDS[feed]).columns), self.ledger.in_force(feed)
+        if not versions:
+            return schema.empty_table()
+        return self._respelled(feed, standing_rows(self.night.workspace, FEEDS[feed], versions).cast(schema))
+
+    def _read_parts(self, feed: str) -> list[Part]:
+        versions = self.ledger.in_force(feed)
+        standing = standing_parts(self.night.workspace, FEEDS[feed], versions, self.night.scratch / "spill")
+        parts = self._respelled_parts(feed, standing.parts)
+        copies = [part.path for part in parts if part not in standing.parts]
+        derived.keep(self.night, feed, [*standing.derived, *copies, *map(coverage_path, copies)])
+        return parts
 
     def _spellings(self, feed: str, names: Iterable[str]) -> dict[str, str]:
         registered = frozenset().union(*map(self.ids, REFERENCES[feed][1]))

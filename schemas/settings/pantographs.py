@@ -31,7 +31,10 @@ class PantographSettings(Group):
         default=30, ge=0, le=3650, description="An element or strip due this soon is watched"
     )
     unrepaired_days: int = Field(
-        default=30, ge=0, le=3650, description="Deprecated: a failure stays open until its repair is logged"
+        default=30,
+        ge=0,
+        le=3650,
+        description="Deprecated and ignored: the open_failure alert stands until the repair is logged",
     )
     old_reading_days: int = Field(
         default=180, ge=1, description="A pantograph whose strip was last measured longer ago is not ok"

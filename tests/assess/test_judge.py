@@ -9,9 +9,10 @@ import pyarrow as pa
 import pytest
 
 from flows.assess.findings import Assessment, Doubt, Finding
-from flows.assess.judge import NOT_WEAR, latest_evidence, lowered
+from flows.assess.judge import latest_evidence, lowered
 from flows.assess.kinds import ASSET_KINDS
 from flows.assess.track.survey import GEOMETRY
+from flows.assess.wire.kind import WIRE
 from flows.language import Text
 from tests.railway import Railway
 
@@ -51,7 +52,10 @@ def test_a_run_of_geometry_alone_is_no_measurement_of_wear():
     worn_on, later = date(2026, 1, 1), date(2026, 6, 1)
     evidence = {"wire survey": {"S": worn_on}} | {quantity.name: {"S": later} for quantity in GEOMETRY}
     model = Assessment({}, evidence=evidence)
-    assert (latest_evidence(model), latest_evidence(model, but=NOT_WEAR)) == ({"S": later}, {"S": worn_on})
+    assert (latest_evidence(model), latest_evidence(model, but=WIRE.side_evidence)) == (
+        {"S": later},
+        {"S": worn_on},
+    )
 
 
 def names(kind, state):

@@ -219,8 +219,8 @@ def test_an_unclear_entry_services_nothing_and_is_noted(depot):
 
 def test_statuses_and_alerts_agree(depot):
     expected = {
-        "neglected": "critical",
-        "vague": "critical",
+        "neglected": "warning",
+        "vague": "warning",
         "very soon": "warning",
         "soon": "watch",
     }

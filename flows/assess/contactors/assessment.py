@@ -39,6 +39,7 @@ def _assess_unit(unit: Unit, drift: Drift | None, peers: Peers, records: Records
     faults = verdict.faults(unit, peers, drift, settings, as_of)
     unconfirmed = list(verdict.unconfirmed_passes(unit, peers, settings))
     result.doubts += [*unconfirmed, *doubts_on(unit, peers, settings, as_of)]
+    result.comparisons[name, KIND] = list(verdict.comparisons(unit, peers))
     if faults:
         result.findings.append(verdict.finding(unit, faults, as_of))
     elif unconfirmed or (not peers.has_other_coil and any(odd_readings(unit, peers))):

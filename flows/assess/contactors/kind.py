@@ -12,4 +12,5 @@ CONTACTORS = AssetKind(
     table="contactor_margins",
     assess=assess,
     explain=explain,
+    feed_behind=lambda name: "contactors",
 )

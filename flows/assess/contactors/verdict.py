@@ -8,7 +8,7 @@ from typing import NamedTuple
 from flows.assess.contactors.credibility import Peers, sound_spring_n
 from flows.assess.contactors.drift import Drift
 from flows.assess.contactors.units import COUNTER, PULL, VOLTAGE, Unit, is_before
-from flows.assess.findings import Doubt, Finding
+from flows.assess.findings import Comparison, Doubt, Finding
 from flows.language import Text, _, joined
 from schemas.declare import SEVERITIES
 from schemas.settings.contactors import ContactorSettings
@@ -63,6 +63,14 @@ def finding(unit: Unit, found: list[Fault], as_of: date) -> Finding:
         due_on=max(as_of, found[0].due_on),
         grounds=tuple((evidence_name(name), unit.latest[name].at.date()) for name in measures),
     )
+
+
+def comparisons(unit: Unit, peers: Peers) -> Iterator[Comparison]:
+    for at, margin in unit.margins[-1:]:
+        yield Comparison("margin", margin, unit.required.margin, at.date(), margin < unit.required.margin, -1)
+    for at, voltage_v in unit.voltages[-1:]:
+        limit_v = math.inf if peers.has_other_coil else unit.required.voltage_v
+        yield Comparison(VOLTAGE, voltage_v, limit_v, at.date(), voltage_v > limit_v)
 
 
 def unconfirmed_passes(unit: Unit, peers: Peers, settings: ContactorSettings) -> Iterator[Doubt]:

@@ -39,6 +39,7 @@ def assess(records: Records, runner: Runner) -> Assessment:
         ageing += verdict.ageing
         assessment.findings += verdict.findings
         assessment.doubts += verdict.doubts
+        assessment.comparisons |= {(name, kind): own for kind, own in verdict.comparisons.items()}
         for kind in verdict.cleared:
             assessment.cleared.setdefault(kind, []).append(name)
         for record, day in verdict.evidence.items():
@@ -78,7 +79,7 @@ def _assess_apart(item: Item, margin: float, about_loads: Outcome) -> Verdict:
             return verdict_of(item, margin, about_loads)
     except (ArithmeticError, ValueError) as error:
         finding = not_assessed(item, _("its life could not be worked out: {error}", error=error))
-        return Verdict({"status": "no_data", "note": finding.found}, [], [], [finding], [], [], {})
+        return Verdict({"status": "no_data", "note": finding.found}, [], [], [finding], [], [], {}, {})
 
 
 def _add_loads(records: Records, runner: Runner, items: dict[str, Item]) -> dict[str, Outcome]:

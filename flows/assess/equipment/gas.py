@@ -48,6 +48,7 @@ def by_gas(item: Item, outlook: Outlook, known: Parameter, by_life: Estimate) ->
     )
     rise = gas_rise(outlook.years, ppm, levels.typical_rise) if np.isfinite(levels.typical_rise) else None
     grade = 3 if ppm[-1] > limit_ppm else 2 if ppm[-1] >= levels.high else int(ppm[-1] >= levels.typical)
+    outlook.shows_fault = known.name not in CARBON_OXIDES and (grade > 1 or rise is not None)
     found, life = [outlook.reading], by_life
     if grade and ppm[-1] <= limit_ppm:
         found.append(_("typical is under {typical:g}", typical=levels.typical / series.scale))

@@ -9,7 +9,7 @@ from flows.assess.equipment.months import LoadRecord
 from flows.assess.equipment.parts import Work
 from flows.assess.equipment.register import Entry
 from flows.assess.events.vocabulary import WHOLE
-from flows.assess.findings import Doubt
+from flows.assess.findings import Comparison, Doubt
 from flows.language import Text, _, ngettext
 from schemas.settings.equipment import EquipmentSettings
 
@@ -133,6 +133,7 @@ class Outcome:
     # Records that might hold bad news and could not be used. Each raises an alert.
     unused: list[Text] = field(default_factory=list)
     evidence: dict[str, date] = field(default_factory=dict)
+    comparisons: list[Comparison] = field(default_factory=list)
     # Whether it rests on records that are recent and full enough to show that all is well.
     can_reassure: bool = False
 

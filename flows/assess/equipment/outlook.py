@@ -48,6 +48,8 @@ class Outlook:
     change_per_year: float | None = None
     limit_on: date | None = None
     trend_is_clear: bool = False
+    # For a gas: whether it is high or rising, and so comes from a fault.
+    shows_fault: bool = False
     notes: list[Text] = field(default_factory=list)
 
     @property

@@ -96,6 +96,7 @@ def _add_series(item: Item, series: Series, others: list[Series], outcome: Condi
         outcome.recent += [standing.outlook] if item.is_recent(last.at) else []
         outcome.paper = min(filter(None, (outcome.paper, _paper(item, standing.outlook))), default=None)
     outcome.standings.append(standing)
+    outcome.comparisons.append(standing.comparison)
     outcome.details.append(judged_row(item, standing, limits, history[-1]))
     outcome.doubts += series_doubts(item, standing.outlook, last.at, others)
     return last.at
@@ -146,12 +147,7 @@ def _without_limit(item: Item, series: Series, outcome: Condition) -> None:
 
 def _name_fault(outcome: Condition) -> None:
     gases = [each for each in outcome.standings if each.outlook.series.nature == "gas"]
-    troubled = [
-        each
-        for each in gases
-        if each.estimate.status != "ok" and each.outlook.series.key not in ("co", "co2")
-    ]
-    if not troubled:
+    if not (troubled := [each for each in gases if each.outlook.shows_fault]):
         return
     worst = max(troubled, key=lambda each: each.estimate.gravity)
     if fault := likely_fault([each.outlook for each in gases], worst.outlook):

@@ -8,6 +8,7 @@ from flows.assess.equipment.history import Stretch, vouches
 from flows.assess.equipment.item import GRADES, Estimate, Item
 from flows.assess.equipment.outlook import RETEST_DAYS, Outlook, by_coefficient, by_operations, outlook_of
 from flows.assess.equipment.series import Limits, Point, Series, coefficients
+from flows.assess.findings import Comparison
 from flows.language import Text, _, joined
 from reliability.condition import RECOVERY
 
@@ -15,6 +16,18 @@ from reliability.condition import RECOVERY
 class Standing(NamedTuple):
     outlook: Outlook
     estimate: Estimate
+
+    @property
+    def comparison(self) -> Comparison:
+        series, limits, last = self.outlook.series, self.outlook.limits, self.outlook.last
+        return Comparison(
+            f"{series.key} / {series.part or ''}",
+            last.value * series.scale,
+            limits.limit * series.scale,
+            last.at.date(),
+            self.estimate.status == "critical",
+            worse=1 if limits.limit > limits.initial else -1,
+        )
 
 
 def standing_of(item: Item, series: Series, limits: Limits, history: list[Stretch]) -> Standing:

@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 
 from flows.assess.equipment.item import LOADS, Estimate, Grounds, Item, Outcome
 from flows.assess.equipment.months import SensorMonth
+from flows.assess.findings import Comparison
 from flows.language import _
 
 PEAK_MONTHS = 2
@@ -73,6 +74,7 @@ def _check(
     limit_c: float,
     warning_c: float = float("inf"),
 ) -> None:
+    outcome.comparisons.append(Comparison(grounds[0][0], peak_c, limit_c, at.date(), peak_c > limit_c))
     if peak_c <= min(limit_c, warning_c):
         return
     status, passed_c, days = ("critical", limit_c, 0) if peak_c > limit_c else ("warning", warning_c, 7)

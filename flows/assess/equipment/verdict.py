@@ -10,7 +10,7 @@ from flows.assess.equipment.parameters import by_condition
 from flows.assess.equipment.register import Entry
 from flows.assess.equipment.service import by_age, by_regimes
 from flows.assess.equipment.temperatures import HOT_SPOT, TOP_OIL, by_temperature
-from flows.assess.findings import Doubt, Finding
+from flows.assess.findings import Comparison, Doubt, Finding
 from flows.language import Text, _, joined
 
 CONDITION, LIFE, NOT_ASSESSED = "equipment_condition", "equipment_life", "not_assessed"
@@ -27,6 +27,8 @@ class Verdict(NamedTuple):
     # The kinds of alert that it is clear of, if the evidence reaches their grounds.
     cleared: list[str]
     evidence: dict[str, date]
+    # By the kind of alert.
+    comparisons: dict[str, list[Comparison]]
 
 
 def verdict_of(item: Item, margin: float, about_loads: Outcome) -> Verdict:
@@ -65,7 +67,12 @@ def verdict_of(item: Item, margin: float, about_loads: Outcome) -> Verdict:
         row |= {"residual_life_years": governing.years, "governing_method": governing.method}
     row |= {"status": status, "note": joined(notes)}
     cleared = sorted({CONDITION, LIFE, NOT_ASSESSED} - {finding.kind for finding in findings})
-    return Verdict(row, condition.details, heat.details, findings, doubts, cleared, _evidence(item, outcomes))
+    comparisons = {
+        CONDITION: condition.comparisons + temperature.comparisons,
+        LIFE: [Comparison("age", item.age_years, item.normative_years, item.in_service_at.date(), True)],
+    }
+    evidence = _evidence(item, outcomes)
+    return Verdict(row, condition.details, heat.details, findings, doubts, cleared, evidence, comparisons)
 
 
 def not_assessed(item: Item, found: Text) -> Finding:

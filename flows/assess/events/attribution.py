@@ -5,11 +5,11 @@ from enum import StrEnum
 import numpy as np
 import pandas as pd
 
+from flows.assess.events.notes import tell_of_the_whole
 from flows.assess.events.vocabulary import (
     WHOLE,
     Parts,
     kind_named,
-    parts_mentioned,
     parts_named,
     vocabularies,
 )
@@ -118,10 +118,8 @@ def _with_parts(log: pd.DataFrame, lexicon: dict[str, str]) -> pd.DataFrame:
 def _names_a_part_in_notes(log: pd.DataFrame, lexicon: dict[str, str]) -> pd.Series:
     """A replacement with no component, whose notes say "new silica gel", is no new asset."""
     as_whole = (log["event"] == "replacement") & log["component"].isna() & log["from_km"].isna()
-    mentioned = parts_mentioned(log["notes"][as_whole].dropna().unique(), lexicon)
-    return as_whole & log["notes"].isin(
-        [note for note, parts in mentioned.items() if parts and WHOLE not in parts]
-    )
+    of_whole = tell_of_the_whole(log["notes"][as_whole].dropna().unique(), lexicon)
+    return as_whole & log["notes"].isin([note for note, is_whole in of_whole.items() if not is_whole])
 
 
 def _stretch_faults(log: pd.DataFrame, sections: pd.DataFrame) -> dict[Unclear, pd.Series]:

@@ -5,13 +5,11 @@ from collections.abc import Collection
 import pandas as pd
 
 from flows.assess.events.attribution import WHOLE, Unclear
-from flows.assess.findings import Assessment
+from flows.assess.findings import DAYS_TO_MEND, DAYS_TO_TIDY, Assessment
 from flows.assess.roster import Roster
 from flows.language import Text, _, joined, ngettext
 
 KIND = "event_unclear"
-URGENT_DAYS = 3
-MEND_LOG_DAYS = 30
 
 
 def ask_about(log: pd.DataFrame, roster: Roster, alerted: Collection[str]) -> Assessment:
@@ -23,11 +21,11 @@ def ask_about(log: pd.DataFrame, roster: Roster, alerted: Collection[str]) -> As
     matters = rows["asset_id"].isin(alerted) | (rows["event"] == "failure") & rows["restored_at"].isna()
     for asset_id, own in rows[matters].groupby("asset_id"):
         result.findings.append(
-            roster.finding(asset_id, KIND, "warning", *_question(own, roster.name), URGENT_DAYS)
+            roster.finding(asset_id, KIND, "warning", *_question(own, roster.name), DAYS_TO_MEND)
         )
     if len(rest := rows[~matters]):
         result.findings.append(
-            roster.finding(roster.name, KIND, "watch", *_question(rest, roster.name), MEND_LOG_DAYS)
+            roster.finding(roster.name, KIND, "watch", *_question(rest, roster.name), DAYS_TO_TIDY)
         )
     return result
 
@@ -80,7 +78,7 @@ def _cause_and_remedy(row: pd.Series, kind: str) -> tuple[Text, Text]:
             )
         case Unclear.PART_IN_NOTES:
             return (
-                _("it names no component, and its notes speak of a part: '{notes}'", notes=row["notes"]),
+                _("it names no component, and its notes may speak of a part: '{notes}'", notes=row["notes"]),
                 _("Give the part as its component, or the word 'whole' if all of it was replaced"),
             )
         case Unclear.NO_STRETCH:

@@ -20,7 +20,7 @@ Nesting = frozenset[tuple[str, str]]
 
 _LIST_MARKS = re.compile(r"[,;+&/]|\s(?:and|та|і|й|и|oraz|i)\s", re.IGNORECASE)
 # "contact wire MF-100" is still the contact wire.
-_PROFILE = re.compile(r" (?:ac|bc|bf|ri|ris|djp|djps|mf|nlf|brf|мф|мфо|нлф|брф|нлол\S*) ?\d{2,3}$")
+_PROFILE = re.compile(r"(?:^| )(?:ac|bc|bf|ri|ris|djp|djps|mf|nlf|brf|мф|мфо|нлф|брф|нлол\S*) ?\d{2,3}\b")
 
 
 class Vocabulary(BaseModel, frozen=True, extra="forbid"):
@@ -71,19 +71,14 @@ def parts_named(text: str, lexicon: Mapping[str, str]) -> tuple[str, ...]:
         return (WHOLE,)
     for terms in ([text], _LIST_MARKS.split(text)):
         words = [plain(term) for term in terms if term.strip()]
-        parts = [lexicon.get(word) or lexicon.get(_PROFILE.sub("", word), "") for word in words]
+        parts = [lexicon.get(word) or lexicon.get(without_profiles(word), "") for word in words]
         if parts and all(parts):
             return tuple(dict.fromkeys(parts))
     return ()
 
 
-def parts_mentioned(notes: Iterable[str], lexicon: Mapping[str, str]) -> dict[str, set[str]]:
-    """By note, the parts that it may name, with or without a case ending. Fit only to raise a doubt."""
-    terms = sorted(
-        (term for term in lexicon if len(term) > 2 or lexicon[term] == WHOLE), key=len, reverse=True
-    )
-    pattern = rf"\b({'|'.join(map(re.escape, terms))})\w{{0,2}}\b"
-    return {note: {lexicon[term] for term in re.findall(pattern, plain(note))} for note in notes}
+def without_profiles(words: str) -> str:
+    return _PROFILE.sub("", words).strip()
 
 
 @lru_cache(maxsize=1 << 14)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from flows.assess.failures import findings
 from flows.assess.failures.history import histories, record_span
-from flows.assess.failures.outages import OF_THE_ASSET, list_outages
+from flows.assess.failures.outages import OF_THE_ASSET, list_outages, once_each
 from flows.assess.failures.ranking import by_cause, by_month
 from flows.assess.findings import Assessment, Doubt
 from flows.assess.roster import Roster
@@ -29,9 +29,12 @@ def assess_failures(
     if failures.empty:
         return result
     cutoff = datetime.combine(roster.as_of + timedelta(days=1), time.min)
-    # In a pool, later work is on some other unit, and ends no failure.
+    # In a pool, a like entry or later work is about some other unit.
     outages = list_outages(
-        failures if roster.is_pool else log, cutoff, roster.assets["low_km"].notna().any(), roster.nesting
+        failures if roster.is_pool else once_each(log),
+        cutoff,
+        roster.assets["low_km"].notna().any(),
+        roster.nesting,
     )
     maybe_anothers = outages["unclear"].isin(OF_THE_ASSET)
     if not roster.is_pool:

@@ -6,7 +6,7 @@ from datetime import date
 import pandas as pd
 
 from flows.assess.failures.history import YEAR, incidents_of
-from flows.assess.findings import Assessment, Doubt, Finding
+from flows.assess.findings import DAYS_TO_TIDY, Assessment, Doubt, Finding
 from flows.assess.roster import Roster
 from flows.language import _, joined, ngettext
 from reliability.exact_counts import poisson_at_least
@@ -15,7 +15,6 @@ from schemas.settings.failures import FailureSettings
 
 RESTORE_DAYS = 1
 INSPECT_DAYS = 14
-MEND_LOG_DAYS = 30
 # An alert stands until its history is this many times likelier than what raises one.
 HOLD_FACTOR = 10
 FEWEST_INCIDENTS = 3
@@ -63,7 +62,7 @@ def open_failures(outages: pd.DataFrame, roster: Roster, measured_on: Mapping[st
         )
         action = _("Add the times of restoration to the log; the failure history lists the open failures")
         result.findings.append(
-            roster.finding(roster.name, "open_failure", "watch", found, action, MEND_LOG_DAYS)
+            roster.finding(roster.name, "open_failure", "watch", found, action, DAYS_TO_TIDY)
         )
     return result
 

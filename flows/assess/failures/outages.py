@@ -17,6 +17,34 @@ PROMPT = pd.Timedelta(days=30)
 OF_THE_ASSET = (Unclear.TWO_REGISTERS, Unclear.OTHER_KIND)
 
 
+def once_each(log: pd.DataFrame) -> pd.DataFrame:
+    """Without the failures that are logged again: on the same asset, part and km, at the same time.
+
+    Record numbers tell one file's failures apart. A bare date is the same time as any on that day in another
+    file. The entry that is kept takes the latest restoration.
+    """
+    rows = log[(log["event"] == "failure") & log["planned"].ne(True)]
+    day = rows["occurred_at"].dt.normalize()
+    part = rows["part"].fillna(rows["component"].map(plain, na_action="ignore"))
+    rows = rows.assign(day=day, part=part, km=rows["km"].round(3))
+    alike = ["asset_id", "day", "part", "km"]
+    if (rows := rows[rows.duplicated(alike, keep=False)]).empty:
+        return log
+    timed = rows[rows["occurred_at"] != rows["day"]].groupby(alike, dropna=False)[
+        ["occurred_at", "source_file"]
+    ]
+    first = rows[alike].merge(timed.first().reset_index(), how="left").set_axis(rows.index)
+    is_vaguer = (rows["occurred_at"] == rows["day"]) & first["source_file"].notna()
+    is_vaguer &= first["source_file"] != rows["source_file"]
+    rows = rows.assign(at=rows["occurred_at"].mask(is_vaguer, first["occurred_at"]), is_vaguer=is_vaguer)
+    numbers = rows.assign(number=pd.factorize(rows["event_id"])[0]).query("number >= 0")
+    nth = numbers.groupby([*alike, "at", "source_file"], dropna=False)["number"].rank("dense")
+    rows = rows.assign(nth=nth).fillna({"nth": 1}).sort_values("is_vaguer", kind="stable")
+    same = rows.groupby([*alike, "at", "nth"], dropna=False)
+    restored_at = same["restored_at"].transform("max").reindex(log.index).fillna(log["restored_at"])
+    return log.assign(restored_at=restored_at).drop(rows.index[same.cumcount() > 0])
+
+
 def list_outages(log: pd.DataFrame, cutoff: datetime, has_chainage: bool, nesting: Nesting) -> pd.DataFrame:
     """The attributed log's unplanned failures, by asset and time, with `ended_at`, `is_open` and `down_h`."""
     is_failure = (log["event"] == "failure") & log["planned"].ne(True)

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from flows.assess.events.attribution import events_of
 from flows.assess.events.vocabulary import Nesting, Parts, plain, vocabularies
-from flows.assess.failures.outages import list_outages
+from flows.assess.failures.outages import list_outages, once_each
 from flows.assess.findings import Assessment, Finding
 from flows.assess.pantographs import subsystems, verdict
 from flows.assess.pantographs.comparison import design_row
@@ -137,7 +137,7 @@ def _events(records: Records, own_parts: Parts) -> pd.DataFrame:
     log = events_of(records, "pantographs", own_parts)
     work = log[log["event"].isin(["repair", "replacement"])].assign(is_open=False)
     failures = list_outages(
-        log.assign(unclear=None), records.cutoff, has_chainage=False, nesting=nesting(records)
+        once_each(log).assign(unclear=None), records.cutoff, has_chainage=False, nesting=nesting(records)
     )
     events = pd.concat([work, failures], ignore_index=True).fillna(
         {"component": "", "part": "", "quantity": 1}
@@ -183,6 +183,7 @@ def _assess_fleet(
     settings, name = records.settings, fleet.design.name
     # Shared among all pantographs (Bonferroni), or a large fleet would always have some doubted by chance.
     result.doubts += verdict.doubts(fleet, settings.pantographs.significance / len(places))
+    result.comparisons |= verdict.comparisons(fleet)
     design = design_row(fleet, settings.pantographs.significance)
     result.tables["pantograph_designs"].append(design)
     result.tables["pantograph_parts"] += subsystems.part_rows(fleet.design)

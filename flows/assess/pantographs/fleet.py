@@ -48,8 +48,10 @@ class Fleet:
             [element.life_h(age_h, settings.service_survival) for element, age_h in pairs]
         )
         self.due_day = np.nan_to_num(self.interval_from_day + np.floor(self.interval_h / hours), nan=np.inf)
+        # With no service in the log, that one was missed is only assumed.
+        is_missed = (self.due_day < 0) & ~np.isnan(history.serviced_day)
         self.level = np.select(
-            [self.due_day < 0, self.due_day <= settings.warning_days, self.due_day <= settings.watch_days],
+            [is_missed, self.due_day <= settings.warning_days, self.due_day <= settings.watch_days],
             [LEVELS.index(level) for level in ("critical", "warning", "watch")],
         )
 

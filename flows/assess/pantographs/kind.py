@@ -12,6 +12,7 @@ PANTOGRAPHS = AssetKind(
     table="pantograph_reliability",
     assess=assess,
     explain=explain,
+    feed_behind=lambda name: "condition",
     parts=parts,
     nesting=nesting,
 )

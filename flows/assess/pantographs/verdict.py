@@ -1,12 +1,13 @@
 """The elements that are due, as one finding a pantograph, and what its log leaves in doubt."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
 
-from flows.assess.findings import Doubt, Finding
+from flows.assess.findings import Comparison, Doubt, Finding
 from flows.assess.pantographs.fleet import LEVELS, Fleet
 from flows.language import Text, _, joined
 from schemas.settings import Settings
@@ -57,6 +58,22 @@ def services_due(fleet: Fleet, settings: Settings) -> dict[int, Ground]:
     return {unit: _due(fleet, unit, own.service_survival) for unit in np.flatnonzero(near).tolist()}
 
 
+def comparisons(fleet: Fleet) -> dict[tuple[str, str], list[Comparison]]:
+    """The days since each logged service, against those that the design and the hours of use allow."""
+    found, ids, serviced_day = (
+        defaultdict(list),
+        fleet.units["pantograph_id"].tolist(),
+        fleet.history.serviced_day,
+    )
+    for element, unit in np.argwhere(~np.isnan(serviced_day)).tolist():
+        day, due_day = serviced_day.item(element, unit), fleet.due_day.item(element, unit)
+        serviced_on = fleet.as_of + timedelta(days=day)
+        found[ids[unit], KIND].append(
+            Comparison(fleet.design.names[element], -day, due_day - day, serviced_on, due_day < 0)
+        )
+    return dict(found)
+
+
 def doubts(fleet: Fleet, significance: float) -> Iterator[Doubt]:
     """Pantographs whose log belies their design, so that its figures cannot vouch for them."""
     history, ids = fleet.history, fleet.units["pantograph_id"].tolist()
@@ -79,7 +96,7 @@ def doubts(fleet: Fleet, significance: float) -> Iterator[Doubt]:
 
 
 def _due(fleet: Fleet, unit: int, survival: float) -> Ground:
-    order = np.argsort(fleet.due_day[:, unit], stable=True)
+    order = np.lexsort((fleet.due_day[:, unit], -fleet.level[:, unit]))
     first, due = order[0], order[: max(1, int(np.count_nonzero(fleet.level[:, unit])))]
     label, from_day = fleet.design.labels[first], fleet.interval_from_day[first, unit]
     due_on, since = (fleet.as_of + timedelta(days=day) for day in (fleet.due_day[first, unit], from_day))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from math import isnan
 
-from flows.assess.findings import Assessment, Doubt
+from flows.assess.findings import Assessment, Comparison, Doubt
 from flows.assess.pantographs.gauged import STRIP, THICKNESS
 from flows.assess.pantographs.verdict import Ground, Place, finding
 from flows.assess.pantographs.wear import Gauged
@@ -32,6 +32,12 @@ def assess_wear(fleet: list[Gauged], places: dict[str, Place], settings: Setting
         result.doubts += doubts
         if at := gauged.life.new_at if not gauged.last else gauged.last.at if _has_limit(gauged) else None:
             result.evidence.setdefault(_evidence_name(gauged), {})[name] = at.date()
+        if (last := gauged.last) and _has_limit(gauged):
+            is_past, worse = gauged.used(last) >= 1, 1 if gauged.allowance > 0 else -1
+            comparison = Comparison(
+                _evidence_name(gauged), last.value, gauged.limit, last.at.date(), is_past, worse
+            )
+            result.comparisons.setdefault((name, KIND), []).append(comparison)
         raised = ground if ground and ground.level != "ok" else None
         result.tables["pantograph_wear"].append(
             _figures(gauged)

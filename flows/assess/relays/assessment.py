@@ -1,7 +1,9 @@
 """Assesses every relay pool."""
 
+import numpy as np
+
 from flows.assess.events.attribution import events_of
-from flows.assess.findings import Assessment
+from flows.assess.findings import Assessment, Comparison
 from flows.assess.previous import previous_rows
 from flows.assess.relays import verdict
 from flows.assess.relays.notes import doubts_on, notes_on
@@ -38,6 +40,12 @@ def assess(records: Records, runner: Runner) -> Assessment:
 
 
 def _raise_or_clear(pool: Pool, status: str, delivered: bool, records: Records, result: Assessment) -> None:
+    # The register's own figures, as a rate that is learned moves a little every night.
+    if (stated_demand := pool.in_service * pool.lead_time_h / pool.mtbf_h) > 0:
+        supply = float(np.nansum([pool.in_stock, pool.on_order, pool.in_repair]))
+        result.comparisons[pool.pool_id, KIND] = [
+            Comparison("supply", supply, stated_demand, records.as_of, True, -1)
+        ]
     if delivered or pool.in_service == 0:
         result.evidence[EVIDENCE][pool.pool_id] = records.as_of
     elif pool.last_entry_at:

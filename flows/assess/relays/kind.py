@@ -12,4 +12,5 @@ RELAYS = AssetKind(
     table="relay_spares",
     assess=assess,
     explain=explain,
+    feed_behind=lambda name: "events",
 )

@@ -1,0 +1,76 @@
+"""What the notes of a replacement that names no component say was replaced.
+
+No list of parts is complete, so a word that is not known to be harmless is taken to name one.
+"""
+
+import re
+from collections.abc import Iterable, Mapping
+from functools import cache
+
+from flows.assess.events.vocabulary import WHOLE, plain, without_profiles
+
+# A word that ends in `*` may have any ending.
+_RENEWED = """replac* renew* new chang* exchang* swap* install* fitted rewir* restr* laid commission*
+    замін* нов* встановл* змонтов* монтаж* замен* смен* установл* смонтиров* wymian* wymien* now* zamontow*"""
+_HARMLESS = """the a an of to was were is has been it its as entire full fully completely like for ok done
+    completed planned unplanned scheduled routine annual emergency urgent worn out old wear age life end limit
+    expired failure failed fault damage damaged work works maintenance overhaul capital programme program
+    plan night shift note notes see simulated no nr
+    було весь вся всієї всього повн* план* позаплан* аварі* термінов* знос* зношен* стар* відмов* пошкодж*
+    викона* робот* капітальн* ремонт* вікно ніч* на у в до
+    был* всего всей полн* внеплан* авари* срочн* износ* изношен* отказ* поврежд* выполн* работ* капитальн*
+    окно ноч*
+    cał* pełn* planow* awar* piln* zużyc* zużyt* star* uszkodz* wykona* prac* remont* noc* na w do"""
+# Each tells of a circumstance, so the word after it names no part: "by Smith", "after flashover".
+_CIRCUMSTANCES = """by after due because per under during following with from on in crew team gang depot
+    contractor order wo job ticket ref possession serial type
+    після через згідно за по під з із бригад* наряд* акт* заявк* підрядник* тип*
+    после из согласно причин* с со подрядчик* po przez według z powodu brygad* zleceni* typ*"""
+_CLAUSES = re.compile(r"[,;:()\n]|\.(?!\d)|\s[-–—]\s")
+_LISTED = re.compile(r"[+&]|\s(?:and|та|і|й|и|oraz|i)\s", re.IGNORECASE)
+_LENGTH = re.compile(r"\d ?(?:k?m|к?м|metres?|meters?)\b|\b(?:km|км) ?\d")
+
+
+def tell_of_the_whole(notes: Iterable[str], lexicon: Mapping[str, str]) -> dict[str, bool]:
+    """By note: whether it says that the asset itself was replaced, or else names nothing at all."""
+    terms = sorted(
+        (term for term in lexicon if len(term) > 2 or lexicon[term] == WHOLE), key=len, reverse=True
+    )
+    # With or without a case ending.
+    known = re.compile(rf"\b({'|'.join(map(re.escape, terms))})\w{{0,2}}\b")
+
+    def named(text: str) -> set[str]:
+        """The parts that it names, and an empty name for anything unknown."""
+        words = without_profiles(plain(text))
+        parts = {lexicon[term] for term in known.findall(words)}
+        return parts | {""} if _LENGTH.search(words) or _has_unknown_word(known.sub("0", words)) else parts
+
+    def is_of_whole(note: str) -> bool:
+        clauses = [
+            (clause, [named(item) for item in _LISTED.split(clause)]) for clause in _CLAUSES.split(note)
+        ]
+        if any({WHOLE} in items and _any_of(_RENEWED).search(plain(clause)) for clause, items in clauses):
+            return not _LENGTH.search(plain(note))
+        return all(parts <= {WHOLE} for _clause, items in clauses for parts in items)
+
+    return {note: is_of_whole(note) for note in notes}
+
+
+def _has_unknown_word(words: str) -> bool:
+    is_excused = False
+    for word in words.split():
+        if _any_of(_CIRCUMSTANCES).fullmatch(word):
+            is_excused = True
+        elif _any_of(_RENEWED).fullmatch(word) or any(map(str.isdigit, word)):
+            is_excused = False
+        elif not _any_of(_HARMLESS).fullmatch(word):
+            if not is_excused:
+                return True
+            is_excused = False
+    return False
+
+
+@cache
+def _any_of(words: str) -> re.Pattern[str]:
+    listed = (plain(word) + (r"\w*" if word.endswith("*") else "") for word in words.split())
+    return re.compile(rf"\b(?:{'|'.join(listed)})\b")
