@@ -38,6 +38,13 @@ def reading_columns(feed: Feed) -> list[str]:
     return list(dict.fromkeys(name for names in reading_need(feed) for name in names))
 
 
+def flagged_columns(feed: Feed) -> list[str]:
+    """What a flag of quality or status may speak of."""
+    if feed.name == "events":
+        return ["event", "occurred_at"]
+    return reading_columns(feed) or [column.name for column in feed.columns if column.kind == "float"]
+
+
 def _column_rules(column: Column) -> Iterator[Rule]:
     name, quoted, unit = column.name, f'"{column.name}"', f" {column.unit}".rstrip()
     if column.required:

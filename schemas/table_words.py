@@ -35,6 +35,41 @@ CHAINAGE_PARTS = {
 # Under these, chainage may be in kilometres or in pickets.
 PICKET_CHAINAGE = folded("пікетаж, пикетаж, pikietaż")
 MILEAGE = folded("mileage, milepost")
+# In a log, these may be the distance that a vehicle has run.
+DISTANCE_RUN = folded("mileage, kilometrage, кілометраж, километраж, kilometraż")
+# How the words of a flag begin. The first speak only of a reading; BAD and FAULTY may be said of an asset.
+UNSOUND = tuple(
+    folded(
+        "invalid, not valid, bad input, bad data, bad quality, bad sensor, bad device, bad comm, bad no, "
+        "bad config, bad out, comm fail, comm err, comm lo, comms, communication, no comm, i/o timeout, "
+        "not connected, no data, no signal, sensor f, sensor err, device fail, scan off, calc failed, "
+        "недостовірн, недійсн, невалідн, немає зв'язку, немає даних, відмова датчика, недостоверн, "
+        "недействительн, невалидн, нет связи, нет данных, отказ датчика, nieważn, niewiarygodn, "
+        "brak komunikacji, brak łączności, brak danych, awaria czujnika"
+    )
+)
+BAD = tuple(folded("bad, поган, плох, zła, zły, złe"))
+FAULTY = tuple(folded("err, fail, fault, nok, not ok, помилк, збій, брак, ошибк, сбой, błąd, błędn"))
+UNCERTAIN = tuple(
+    folded(
+        "uncertain, questionable, suspect, doubtful, substituted, estimated, stale, frozen, сумнівн, "
+        "невизначен, заміщен, сомнительн, неопределен, замещен, niepewn, wątpliw, zastępcz"
+    )
+)
+GOOD = tuple(
+    folded(
+        "good, ok, valid, normal, pass, добр, гарн, норм, достовірн, дійсн, хорош, достоверн, действительн, "
+        "dobr, ważn, poprawn, prawidłow, wiarygodn"
+    )
+)
+NOT_DONE = tuple(
+    folded(
+        "cancel, planned, scheduled, postponed, deferred, pending, open, in progress, not done, not started, "
+        "скасован, відмінен, заплановано, запланована, відкладен, не виконан, в роботі, у роботі, отменен, "
+        "запланирован, отложен, не выполнен, в работе, anulowan, odwołan, zaplanowan, planowan, odroczon, "
+        "nie wykonan, w toku, w trakcie"
+    )
+)
 # Words beside a column's name, as patterns over a folded word.
 MEASURED = (
     r"measured|actual|meas|факт\w*|вимiр(?:ян\w+)?|замiр(?:ян\w+)?|измер(?:енн\w+)?|замер|zmierzon\w+"
@@ -46,6 +81,19 @@ NOMINAL = (
     r"|ном|номiнал\w*|номинал\w*|норм\w*|проект\w*|нов\w\w?|початков\w+|начальн\w+|допуст\w+|граничн\w+"
     r"|предельн\w+|план|планов\w+"
     r"|попередн\w+|предыдущ\w+|znamionow\w+|dopuszczaln\w+|graniczn\w+|poprzedni\w*"
+)
+# The headers of flags. Of two kinds in one header, the first counts.
+FLAG_KINDS = {
+    "invalid": r"invalid|bad|error|недостовiрн\w+|недостоверн\w+|помилк[аи]|ошибк[аи]|bl[ae]du?|niewazn\w+",
+    "validity": r"valid|validity|good|достовiрн\w+|достоверн\w+|валiдн\w+|валидн\w+|wazn\w+|wiarygodn\w+",
+    "quality": r"quality|qual|qc|якiсть|якостi|качеств[оа]|jakosci?",
+    "status": r"status|state|flags?|статус|стан|состояние|прапор(?:ець)?|флаг|stan|flaga",
+}
+FLAG_FILLERS = r"is|of|code|text|код|ознака|признак|kod"
+OF_THE_DATA = r"data|opc|tag|signal|sensor|reading|даних|данных|сигнал[уа]|датчика|danych|sygnalu|czujnika"
+VEHICLES = (
+    r"vehicle|loco\w*|train|pantograph|локомотив\w?|[еэ]лектровоз\w?|вагон\w?|струмоприимач\w?"
+    r"|токоприемник\w?|пантограф\w?|pojazdu?|lokomotyw\w|pantografu?|odbieraka?"
 )
 WIRE_WORDS = r"wire|channel|ch|no|st|nd|провiд|проводу|дрiт|провод|провода|канал|кп|przewod|przewodu|drut|nr"
 WIRE_NUMBERS = (

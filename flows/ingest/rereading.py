@@ -11,7 +11,7 @@ from flows.lake.receipt import ROWS_FILE, Receipt
 from flows.sql import connect, read_parquet
 
 # Raise it when the reader would give some file other rows: files still in the inbox are then read again.
-READER_VERSION = 2
+READER_VERSION = 3
 
 
 def difference(lake: Path, stored: Entry, receipt: Receipt, folder: Path) -> str | None:

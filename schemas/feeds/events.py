@@ -29,6 +29,7 @@ EVENTS = Feed(
         Column("asset_kind", "text", "Kind of asset, for an id that two registers use or that none does"),
         Column("planned", "bool", "Whether the work was planned, and so no sign of a failure"),
         Column("cause", "text", "Cause of the failure"),
+        Column("km_unknown", "bool", "Whether the place is not known, as when km is `-` or `n/a`"),
     ),
     rules=(
         Rule(

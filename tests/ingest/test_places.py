@@ -78,3 +78,70 @@ def test_a_section_s_ends_in_pickets():
         "sections", "section;track;Пікетаж початку;Пікетаж кінця;profile\nA;1;123+00;136+50;AC-100\n"
     )
     assert (found["start_km"], found["end_km"]) == ([12.3], [13.65])
+
+
+@pytest.mark.parametrize("cell", ["-", "—", "n/a", "н/д", "нет данных", "b.d."])
+def test_a_km_that_is_not_known_is_told_from_an_empty_one(cell):
+    rows = (f"replacement;{cell};{cell}", f"replacement;;{cell}", "replacement;;", "replacement;NULL;NULL")
+    found = log("km;end_km", *rows)
+    assert (found["km"], found["km_unknown"]) == ([None] * 4, [True, True, None, None])
+    meant = log("km", f"replacement;{cell}", settings=source("events", f'values.km."{cell}" = ""'))
+    assert meant["km_unknown"] == [None]
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells"),
+    [
+        ("Mileage", "8500"),
+        ("Mileage", "152,340"),
+        ("Vehicle;Mileage", "E-12;850"),
+        ("Локомотив;Кілометраж", "ВЛ80;8500"),
+        ("Километраж", "152 340"),
+        ("Pojazd;Km", "EP09;152340 km"),
+    ],
+)
+def test_the_distance_that_a_vehicle_has_run_is_no_place(headers, cells):
+    found = log(headers, f"replacement;{cells}")
+    assert (found["km"], found.receipt.warnings) == ([None], [])
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "km"),
+    [
+        ("Train;Mileage", "1A23;12m 40ch", 20.1168),
+        ("Mileage", "12.5", 20.1168),
+        ("Локомотив;Км", "ВЛ80;850", 850),
+    ],
+)
+def test_a_place_beside_a_vehicle_is_still_a_place(headers, cells, km):
+    assert log(headers, f"failure;{cells}")["km"] == [km]
+
+
+def inserts(*cells, header="chainage", settings=""):
+    return log(header, *(f"insert;{cell}" for cell in cells), settings=settings)
+
+
+def test_two_digits_after_a_plus_are_settled_by_the_other_rows_or_the_header():
+    for found in (
+        inserts("12+45", "12+345"),
+        inserts("12+45", header="chainage [km+m]"),
+        inserts("12;45", header="km;m"),
+    ):
+        assert (found["km"][0], found.receipt.warnings) == (12.045, [])
+
+
+@pytest.mark.parametrize(
+    ("cells", "said"), [(["12+45"], "may be a picket"), (["12+45", "12+050"], "other rows have three digits")]
+)
+def test_two_digits_after_a_plus_that_nothing_settles_are_warned_of(cells, said):
+    found = inserts(*cells)
+    assert found["km"][0] == 12.045
+    assert said in found.receipt.warnings[0]
+
+
+@pytest.mark.parametrize(("unit", "km"), [("pk", 1.245), ("km+m", 12.045)])
+def test_a_column_that_never_reaches_100_m_is_refused_until_its_unit_is_set(unit, km):
+    cells = ["12+45", "12+90", "13+35", "13+80", "14+25", "14+70"]
+    assert f'"{unit}"' in inserts(*cells).refusal
+    found = inserts(*cells, settings=source("events", f'units.km = "{unit}"'))
+    assert (found["km"][0], found.receipt.warnings) == (km, [])

@@ -7,7 +7,7 @@ from statistics import median
 
 import numpy as np
 
-from flows.ingest.header.names import Named, has_word, recognise, without_words
+from flows.ingest.header.names import Named, has_word, recognise, split_unit, without_words
 from flows.ingest.quality.summary import has_limits, outside
 from flows.ingest.values.clocks import are_clocks
 from flows.ingest.values.numbers import plain_number
@@ -15,15 +15,27 @@ from flows.ingest.values.shapes import is_no_value
 from flows.ingest.values.stretches import PLAINLY_CHAINAGE
 from schemas.declare import Column, Feed
 from schemas.expectations import IMPLAUSIBLE
-from schemas.feeds.wire import GEOMETRY_NAMES
+from schemas.feeds.events import EVENTS
+from schemas.feeds.wire import GEOMETRY_NAMES, KM_LIMIT
 from schemas.rules import reading_columns
 from schemas.synonyms import fold
-from schemas.table_words import PLACE, TIME_FROM, TIME_TO, WIRE_LETTERS, WIRE_NUMBERS, WIRE_WORDS
+from schemas.table_words import (
+    DISTANCE_RUN,
+    PLACE,
+    TIME_FROM,
+    TIME_TO,
+    VEHICLES,
+    WIRE_LETTERS,
+    WIRE_NUMBERS,
+    WIRE_WORDS,
+)
 from schemas.units import conversion, declared_unit, find_unit
 
 # The filled cells of a column in the first rows, by its position.
 Sample = Callable[[int], list[str]]
 Choice = tuple[int, Named]
+
+_LONGEST_LINE_MI = 1_000
 
 
 def best_columns(feed: Feed, headers: dict[int, str], sample: Sample) -> dict[str, Choice]:
@@ -75,6 +87,28 @@ def _is_plausible(column: Column, unit: str, cells: list[str]) -> bool:
     typical, mistake = median(numbers) * scale + shift, IMPLAUSIBLE.get(column.name)
     mistaken = mistake is not None and not unit and mistake.low <= typical <= mistake.high
     return not (mistaken or outside(column, np.array(typical)))
+
+
+def odometers(headers: dict[int, str], sample: Sample) -> set[int]:
+    """The columns of a log that are named like chainage, but give the distance that a vehicle has run."""
+    of_vehicles = any(has_word(cell, VEHICLES) for cell in headers.values())
+    found = set()
+    for at, cell in headers.items():
+        named = recognise("events", cell)
+        if not (named and named.column == "km"):
+            continue
+        cells = [text for text in sample(at) if not is_no_value(text)]
+        # In English a comma stands between thousands.
+        numbers = [plain_number(text.replace(",", "") if named.unit == "mi" else text) for text in cells]
+        if not (known := [number for number in numbers if number is not None]) or len(known) < len(cells) / 2:
+            continue
+        may_be_run, typical = fold(split_unit(cell)[0]) in DISTANCE_RUN, median(known)
+        scale, _ = conversion(named.unit, EVENTS.column("km")) or (1, 0)
+        is_past_any_line = typical > _LONGEST_LINE_MI if named.unit == "mi" else typical * scale > KM_LIMIT
+        is_whole = all(number.is_integer() for number in known)
+        if (is_past_any_line and (may_be_run or of_vehicles)) or (may_be_run and of_vehicles and is_whole):
+            found.add(at)
+    return found
 
 
 def plain_places(headers: dict[int, str], sample: Sample) -> dict[str, int]:

@@ -6,12 +6,13 @@ from functools import cached_property
 from flows.ingest.formats.grid import Request, Row
 from flows.ingest.header import ohl
 from flows.ingest.header.field import Field
+from flows.ingest.header.flags import Flag, find_flags
 from flows.ingest.header.mapping import Mapping
 from flows.ingest.header.unused import unused_lookalikes
 from flows.ingest.quality.summary import Breach
 from flows.ingest.refusal import quote
 from schemas.feeds import FEEDS
-from schemas.rules import PROSE_COLUMNS, reading_columns
+from schemas.rules import PROSE_COLUMNS, flagged_columns, reading_columns
 from schemas.units import conversion
 
 _DATES = ("date", "timestamp")
@@ -29,8 +30,23 @@ class Heading:
     as_written: Row
 
     @cached_property
+    def flags(self) -> list[Flag]:
+        """The columns that mark a reading as bad, or logged work as not done."""
+        mapping, feed = self.mapping, self.mapping.feed
+        if feed.is_register or self.is_ohl:
+            return []
+        readings = {
+            at: each.column.name
+            for each in mapping.every_field
+            if each.column.name in flagged_columns(feed)
+            for at in each.positions
+        }
+        return find_flags(feed.name, mapping.header.cells, readings, mapping.positions)
+
+    @cached_property
     def used(self) -> frozenset[int]:
-        return frozenset(self.mapping.positions | {at for at, _, _ in self.mapping.filters})
+        filtered = {at for at, _, _ in self.mapping.filters}
+        return frozenset(self.mapping.positions | filtered | {flag.position for flag in self.flags})
 
     @cached_property
     def lookalikes(self) -> dict[int, str]:
@@ -85,6 +101,7 @@ class Heading:
             for wire, own in mapping.channels.items()
             for each in own.values()
         ]
+        fields += [f"{flag.kind} from {self.title(flag.position)}" for flag in self.flags]
         unused = [cell for at, cell in enumerate(cells) if cell.strip() and at not in self.used]
         return [
             *([ohl.NAME] if self.is_ohl else []),

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field, replace
 
 from flows.ingest.formats.grid import Row, cell_text
-from flows.ingest.header.choosing import best_columns, plain_places, twin_wires
+from flows.ingest.header.choosing import best_columns, odometers, plain_places, twin_wires
 from flows.ingest.header.field import Field
 from flows.ingest.header.names import recognise, split_unit
 from flows.ingest.header.parts import Parts, chainage_joints, chainage_unit
@@ -34,10 +34,13 @@ class Mapping:
     filters: list[tuple[int, set[str], bool]] = field(default_factory=list)
     # Headers that the settings name and the row lacks.
     absent: list[str] = field(default_factory=list)
+    odometers: set[int] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         self.feed = FEEDS[self.source.feed]
         self._map_settings()
+        if self.feed.name == "events":
+            self.odometers = odometers(self.free, self.sample)
         self._map_names()
         self._join_parts()
         if self.feed.name == "events":
@@ -57,7 +60,7 @@ class Mapping:
     @property
     def free(self) -> dict[int, str]:
         """The headers that are not in use, by position."""
-        taken = self.positions
+        taken = self.positions | self.odometers
         return {at: cell for at, cell in enumerate(self.header.cells) if at not in taken}
 
     def sample(self, position: int) -> list[str]:

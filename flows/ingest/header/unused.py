@@ -40,7 +40,8 @@ def unused_lookalikes(mapping: Mapping, used: frozenset[int]) -> dict[int, str]:
     found = {}
     for at, header in enumerate(mapping.header.cells):
         cells = [] if at in used else mapping.sample(at)
-        if at in used or (cells in read if cells else not may_fill) or has_word(header, _DISTANCE_RUN):
+        is_odometer = at in mapping.odometers or has_word(header, _DISTANCE_RUN)
+        if at in used or (cells in read if cells else not may_fill) or is_odometer:
             continue
         name = _resembled(mapping, at, cells) if header.strip() else _beside_a_reading(mapping, at, cells)
         name = name or _place_in_log(mapping, at, cells)

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from flows.ingest.formats.grid import Grid, Row
 from flows.ingest.header.finding import is_known_header
+from flows.ingest.header.flags import Flag, find_flags, flag_in
 from flows.ingest.header.names import recognise, split_unit
 from flows.ingest.layouts.adapter import cell_at, holds_words
 from flows.ingest.layouts.laboratory import gas_unit_in, is_gas, with_unit
@@ -37,11 +39,27 @@ def wide_tables(grid: Grid, source: Source) -> Iterator[WideTable]:
             columns = _by_patterns(header, below, source)
         else:
             columns = _by_parameter(header, source) or _by_name(header, above, below, source)
-        columns = [dated(each, source) for each in columns]
+        readings = {each.position: each.name for each in columns if not flag_in(header.cells[each.position])}
+        flags = find_flags(source.feed, header.cells, readings, readings)
+        flagging = {flag.position for flag in flags}
+        columns = [dated(each, source) for each in columns if each.position not in flagging]
         if columns and "parameter" in columns[0].values:
-            yield _of_laboratory(header, columns, spent, above, below)
+            yield _with_flags(_of_laboratory(header, columns, spent, above, below), flags)
         elif columns:
-            yield WideTable(header, columns, spent, undated(header, columns, below, source))
+            yield _with_flags(
+                WideTable(header, columns, spent, undated(header, columns, below, source)), flags
+            )
+
+
+def _with_flags(table: WideTable, flags: list[Flag]) -> WideTable:
+    """A flag of some columns only goes with them into their rows."""
+    own = [
+        WideColumn(flag.position, f"{each.name} {flag.kind}", "", each.values)
+        for flag in flags
+        for each in table.columns
+        if each.position in flag.readings and len(flag.readings) < len(table.columns)
+    ]
+    return replace(table, columns=table.columns + own)
 
 
 def _with_upper_row(row: Row, above: list[Row], source: Source) -> tuple[Row, frozenset[int]]:

@@ -20,12 +20,13 @@ from flows.ingest.refusal import RefusalError
 from flows.ingest.rows.arrays import constant, joined, only, with_default
 from flows.ingest.rows.converting import Converter
 from flows.ingest.rows.filtering import wanted_rows
+from flows.ingest.rows.flagged import Flagged, flagged_rows, without_readings
 from flows.ingest.rows.repeats import unique_key
 from flows.ingest.rows.results import with_units
 from flows.ingest.rows.rulebook import broken_rules
 from flows.ingest.rows.sparing import spare
 from flows.ingest.rows.subjects import with_subjects
-from flows.ingest.rows.unplaced import unplaced_work
+from flows.ingest.rows.unplaced import only_work, unplaced_work, with_unknown_places
 from flows.ingest.values.date_order import DateVotes
 from flows.ingest.values.shapes import Fault, Parsed
 from schemas.expectations import NO_DOUBTFUL_CELLS
@@ -67,16 +68,25 @@ class Cleaner:
 
     def clean(self, whole: Block) -> Cleaned:
         block = wanted_rows(whole, self._mapping)
+        flagged = list(flagged_rows(block, self._heading))
+        bad = [each for each in flagged if each.is_bad]
+        if self._feed.bulk and bad:
+            # An outage of some hours is a gap in a record, and no cause to refuse the rest of it.
+            block, bad = without_readings(block, bad), []
         converter = Converter(block, self._grid, self._heading, self._timezone, self._month_first)
         result = Cleaned(self._heading, ZoneInfo(self._timezone), votes=converter.votes)
+        for each in sorted(flagged, key=lambda each: not each.is_bad):
+            if self._feed.bulk or not each.is_bad:
+                line = int(block.lines[each.rows[0]])
+                first = Breach(line, f"line {line}: {each.cause(each.rows[0])}")
+                result.warnings.setdefault(NO_DOUBTFUL_CELLS.name, first).n_rows += len(each.rows)
         ragged = [row for row in whole.ragged if not self._non_data.includes(row.line, row.text)]
         result.bad = self._named(ragged)
         n_used, used = len(result.bad), np.zeros(len(block.lines), bool)
         for wire, own in (self._mapping.channels or {_NO_CHANNEL: {}}).items():
             fields = (*self._mapping.fields.values(), *own.values())
-            used |= self._sort(
-                block, converter, {each: converter.convert(each) for each in fields}, wire, result
-            )
+            parsed = {each: converter.convert(each) for each in fields}
+            used |= self._sort(block, converter, parsed, bad, wire, result)
         if len(result.clean) > 1:
             result.clean = [joined(result.clean).sort_by("source_line")]
         # A fault that two wires share is one bad row.
@@ -106,7 +116,13 @@ class Cleaner:
         return with_subjects(self._feed, ragged, pa.table(typed))
 
     def _sort(
-        self, block: Block, converter: Converter, parsed: dict[Field, Parsed], wire: int, result: Cleaned
+        self,
+        block: Block,
+        converter: Converter,
+        parsed: dict[Field, Parsed],
+        flagged: list[Flagged],
+        wire: int,
+        result: Cleaned,
     ) -> np.ndarray:
         """Adds one wire's rows to the result, and gives which lines held data."""
         parsed, emptied = spare(with_units(parsed), self._readings)
@@ -118,13 +134,20 @@ class Cleaner:
         why, reasons = self._faults(
             block, parsed, rows, np.flatnonzero(has_data)[at] if len(at) else at, broken
         )
+        marked = {
+            row: each.cause(row)
+            for each in flagged
+            # An open failure is a failure still.
+            for row in (only_work(rows, each.rows) if "event" in self._feed.names else each.rows).tolist()
+        }
+        why[list(marked)] = len(reasons)
         bad = np.flatnonzero((why >= 0) & has_data)
         rejected = {}
         for row, line, text in zip(bad.tolist(), block.lines[bad].tolist(), block.texts(bad), strict=True):
             if self._non_data.includes(line, text):
                 has_data[row] = False
             else:
-                at_fault, rule, cause = reasons[why[row]]
+                at_fault, rule, cause = (None, "flagged", marked[row]) if row in marked else reasons[why[row]]
                 cell = f"{converter.cell(at_fault, row)} " if at_fault else ""
                 rejected[row] = BadRow(line, text, rule, cell + cause)
         if rejected:
@@ -191,6 +214,8 @@ class Cleaner:
             if ends is not None:
                 # Service is restored when a work window ends, unless the row says when.
                 given["restored_at"] = pc.coalesce(given.get("restored_at", ends), ends)
+        if "km_unknown" in self._feed.names:
+            given["km_unknown"] = with_unknown_places(block, self._mapping, given.get("km_unknown"))
         if wire != _NO_CHANNEL:
             given["wire"] = constant(wire, pa.int64(), n_rows)
         columns = {

@@ -21,6 +21,7 @@ from flows.ingest.values.texts import parse_texts, parse_truths
 from flows.ingest.values.times import TimeParser
 from schemas.declare import Column
 from schemas.feeds.wire import GEOMETRY_NAMES
+from schemas.units import find_unit
 
 
 class Converter:
@@ -71,9 +72,14 @@ class Converter:
     def _numbers(self, field: Field) -> Parsed:
         feed, name, (column, unit) = self._heading.mapping.feed, field.column.name, self._written(field)
         quick = feed.bulk and as_given(column, unit) == field.column
-        parser = NumberParser(
-            column, unit, self._source, self._marks, quick, feed.bulk and name not in feed.key
+        is_reading = feed.bulk and name not in feed.key
+        is_plus_settled = (
+            len(field.parts) > 1
+            or name in self._source.units
+            or "+" in unit
+            or find_unit(unit) == find_unit("pk")
         )
+        parser = NumberParser(column, unit, self._source, self._marks, quick, is_reading, is_plus_settled)
         try:
             numbers = parser.parse(self._cells[field])
         except UnsettledError as doubt:

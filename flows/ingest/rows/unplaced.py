@@ -1,6 +1,7 @@
 """Work whose place is written where it is not read would pass for work on the whole section."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -8,9 +9,10 @@ import pyarrow.compute as pc
 
 from flows.ingest.formats.grid import Block
 from flows.ingest.header.heading import Heading
-from flows.ingest.values.shapes import Fault, error_in
+from flows.ingest.header.mapping import Mapping
+from flows.ingest.values.shapes import Fault, error_in, is_no_value, is_null
 from flows.ingest.values.stretches import PLAINLY_CHAINAGE, STRETCH
-from flows.ingest.values.texts import as_labels, rows_where
+from flows.ingest.values.texts import as_labels, comparable, rows_where
 
 _LONGEST_NOTE = 2_000
 _UNREAD = (
@@ -40,6 +42,27 @@ def unplaced_work(block: Block, heading: Heading, rows: pa.Table) -> Iterator[Fa
     if "notes" in fields and "km" not in (*fields, *heading.mapping.source.columns):
         for at in fields["notes"].positions:
             yield Fault(unplaced(["replacement"], at, _tells_stretch), "km_unread", _IN_NOTES)
+
+
+def only_work(rows: pa.Table, some: np.ndarray) -> np.ndarray:
+    return np.setdiff1d(
+        some, np.flatnonzero(pc.equal(rows["event"].cast(pa.string()), "failure").fill_null(False))
+    )
+
+
+def with_unknown_places(block: Block, mapping: Mapping, stated: pa.Array | None) -> pa.Array:
+    """`km_unknown`. A log has `-` for a relay's km too, so only the assessment can tell where it matters."""
+    unknown = np.zeros(len(block.lines), bool)
+    for name in ("km", "end_km"):
+        if (field := mapping.fields.get(name)) and field.parts and not field.constant:
+            labels = as_labels(block.columns[field.positions[0]])
+            mapped = set(map(comparable, mapping.source.values.get(name, {})))
+            unknown[rows_where(labels, partial(_is_unknown, mapped))] = True
+    return pc.if_else(unknown, True, pa.nulls(len(unknown), pa.bool_()) if stated is None else stated)
+
+
+def _is_unknown(mapped: set[str], text: str) -> bool:
+    return is_no_value(text) and not is_null(text) and comparable(text) not in mapped
 
 
 def _may_be_place(text: str) -> bool:

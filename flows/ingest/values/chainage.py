@@ -24,6 +24,9 @@ _FORMS = [
 ]
 # In a column of pickets, 123+45 is picket 123, while 12+345 can only be a kilometre and its metres.
 _IN_PICKETS = re.compile(r"\s*(?P<pickets>9{1,6})\s*\+\s*(?P<metres>99?(?:[.,](?P<decimals>9{0,12}))?)\s*")
+_WITH_PLUS = re.compile(r"\s*[-−]?(?P<before>9{1,6})\s*\+\s*(?P<metres>9{1,6})(?:[.,]9*)?\s*")
+# Were they a kilometre's metres, each would have nine chances in ten of being 100 or more.
+_FEWEST_TO_SHOW_PICKETS = 6
 _IMPERIAL = re.compile(
     r"\s*(?P<miles>9{1,4})\s*(?:miles?|mi|m)\.?[\s,+]*(?P<rest>9{1,4}(?:[.,](?P<decimals>9{0,6}))?)\s*"
     r"(?:(?P<yards>yards?|yds?|y)|chains?|ch|c)\.?\s*",
@@ -37,6 +40,7 @@ _LONG = (
     "runs past the end of its kilometre; for a long kilometre set long_kilometres = "
     '"clamp" to keep such rows at its end, or "carry" to add the metres on'
 )
+_DIGIT_LOST = "is taken as under 100 m past its kilometre, but the other rows have three digits of metres"
 _YARDS_OR_DECIMALS = (
     'may give yards or decimals after its miles; set units.km = "mi.yd" or "mi" in [[sources]]'
 )
@@ -70,6 +74,36 @@ def parse_chainage(shape: Shape, source: Source, unit: str) -> tuple[np.ndarray,
     faults = [Fault(shape.rows[long], "long_kilometre", _LONG)] if source.long_kilometres == "reject" else []
     faults.append(Fault(shape.rows[past_picket & ~long], "unreadable", "has more metres than a picket holds"))
     return (km + metres / 1000) * (-1 if parts.get("minus") else 1), faults
+
+
+def doubt_short_metres(chainages: list[Shape], name: str) -> list[Fault]:
+    """12+45 is 45 m past km 12, or past picket 12. The column's other values may show which."""
+    short, is_padded, has_long = [], False, False
+    for shape in chainages:
+        if match := _WITH_PLUS.fullmatch(shape.pattern):
+            metres = shape.integer(match.span("metres"))
+            if len(match["metres"]) > 2:
+                has_long, is_padded = True, is_padded or bool((metres < 100).any())
+            else:
+                short.append((shape.rows, shape.integer(match.span("before")), metres))
+    if not short or (has_long and not is_padded):
+        return []
+    rows, before, metres = map(np.concatenate, zip(*short, strict=True))
+    rows = np.sort(rows)
+    if has_long:
+        return [Fault(rows, "short", _DIGIT_LOST)]
+    setting = f'set units.{name} = "pk" for pickets, or "km+m" for kilometres, in [[sources]]'
+    if len(np.unique(before)) > 1 and len(np.unique(metres)) >= _FEWEST_TO_SHOW_PICKETS:
+        raise UnsettledError(
+            int(rows[0]), f"looks like a picket and its metres, as no row has 100 m or more; {setting}"
+        )
+    return [
+        Fault(
+            rows,
+            "short",
+            f"is taken as a kilometre and its metres, but may be a picket and its metres; {setting}",
+        )
+    ]
 
 
 def _imperial(shape: Shape, symbol: str, is_vouched: bool) -> tuple[np.ndarray, list[Fault]] | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from flows.ingest.values.chainage import parse_chainage
+from flows.ingest.values.chainage import doubt_short_metres, parse_chainage
 from flows.ingest.values.marks import Marks, Numeral, cannot_be_thousands, numeral
 from flows.ingest.values.shapes import (
     BLANKS,
@@ -49,6 +49,8 @@ class NumberParser:
     quick: bool
     # Whether infinity is the instrument's way of saying that it has no reading.
     is_reading: bool
+    # Whether it is known what the number before the plus of 12+45 counts.
+    is_plus_settled: bool
 
     def parse(self, cells: pa.Array) -> Parsed:
         plain = cells if cells.type == pa.float64() else self._plain(cells)
@@ -77,6 +79,7 @@ class NumberParser:
         """The values. All else that the cells show goes into `result`."""
         values = np.full(len(cells), np.nan)
         units = np.full(len(cells), None) if self.column.name in RESULTS else None
+        chainages = []
         for shape in shapes(cells):
             plain = shape.pattern.strip(BLANKS + "+-").casefold()
             if shape.is_empty:
@@ -88,6 +91,7 @@ class NumberParser:
             elif self.column.unit == "km" and (chainage := parse_chainage(shape, self.source, self.unit)):
                 values[shape.rows] = chainage[0]
                 result.faults += chainage[1]
+                chainages.append(shape)
             elif (hours := self._duration(shape)) is not None:
                 values[shape.rows] = hours
             elif (number := numeral(shape)) and (found := self._values(shape, number)) is not None:
@@ -100,6 +104,8 @@ class NumberParser:
                 result.faults.append(
                     Fault(shape.rows, "unreadable", error_in(shape.pattern) or "is not a number")
                 )
+        if chainages and not self.is_plus_settled:
+            result.doubts += doubt_short_metres(chainages, self.column.name)
         if units is not None and units.any():
             result.units = pa.array(units, pa.string())
         return values

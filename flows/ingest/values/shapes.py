@@ -38,6 +38,7 @@ _NO_VALUE = _NULLS | {
     "(empty)",
 }
 _NO_VALUE |= {"н/д", "немає", "нет", "б/н", "(пусто)", "brak", "b/d", "b.d."}
+_NO_VALUE |= {"н.д.", "нд", "немає даних", "нет данных", "brak danych", "no data"}
 # A spreadsheet's errors, a column too narrow for its number, and a formula that was never worked out.
 _ERROR = re.compile(r"#[^\W\d][\w/ ]*[!?]|#(?:N/[AD]|Н/Д|NV|GETTING_DATA)|#{3,}|Err:\d+", re.IGNORECASE)
 UNSAVED_FORMULA = "#FORMULA!"

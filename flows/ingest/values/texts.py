@@ -108,12 +108,12 @@ def parse_texts(cells: pa.Array, column: Column) -> Parsed:
 
 def parse_truths(cells: pa.Array) -> Parsed:
     labels = relabelled(cells, lambda text: "" if is_no_value(text) else tidy(text))
-    truths = pa.array([_truth(text) for text in labels.dictionary.to_pylist()], pa.bool_())
-    unknown = rows_where(labels, lambda text: _truth(text) is None)
+    truths = pa.array([truth(text) for text in labels.dictionary.to_pylist()], pa.bool_())
+    unknown = rows_where(labels, lambda text: truth(text) is None)
     return Parsed(truths.take(labels.indices), [Fault(unknown, "unreadable", "is neither yes nor no")])
 
 
-def _truth(text: str) -> bool | None:
+def truth(text: str) -> bool | None:
     if flag := _FLAG.fullmatch(text):
         return flag[1] != "0"
     return text in _TICKS or TRUTH.get(fold(text))
