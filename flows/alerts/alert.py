@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 from blake3 import blake3
 from pydantic import BeforeValidator
 
-from flows.assess.findings import Comparison
+from flows.assess.findings import Comparison, Key
 from flows.language import Text, _
 from schemas.declare import SEVERITIES
 from schemas.languages import ENGLISH
@@ -68,6 +68,10 @@ class Alert:
     grounds: tuple[tuple[str, date], ...] = ()
     # While it is critical: the figures that make it so, with the limits that they were held against.
     comparisons: tuple[Comparison, ...] = ()
+
+    @property
+    def key(self) -> Key:
+        return self.asset_id, self.kind
 
     @property
     def needs_reminding(self) -> bool:

@@ -4,7 +4,7 @@ from datetime import date
 
 from flows.alerts.alert import DEFAULT_TEAM, RANK, Alert, make_id
 from flows.alerts.book import Book
-from flows.assess.findings import Assessment, Finding
+from flows.assess.findings import Assessment, Finding, Key
 from flows.context import Night
 
 # A finding that allows this much more time than the last one did rests on new data, not on the calendar.
@@ -19,12 +19,11 @@ def advance(book: Book, assessment: Assessment, night: Night) -> None:
     as_of, rewound = night.as_of, book.as_of is None
     book.as_of, book.run_id = as_of, night.run_id
     for alert in book.alerts.values():
-        key = (alert.asset_id, alert.kind)
         if rewound:
-            _forget_future(alert, findings.get(key), as_of)
+            _forget_future(alert, findings.get(alert.key), as_of)
         if alert.state == "resolved":
             continue
-        if finding := findings.pop(key, None):
+        if finding := findings.pop(alert.key, None):
             _follow(book, alert, finding, as_of)
             _lower_peak(alert, finding, as_of, night.settings.alerts.eased_after_days)
         elif alert.kind in assessment.complete or (
@@ -44,10 +43,10 @@ def advance(book: Book, assessment: Assessment, night: Night) -> None:
             _open(book, findings[key], as_of)
 
 
-def _worst_findings(findings: list[Finding]) -> dict[tuple[str, str], Finding]:
+def _worst_findings(findings: list[Finding]) -> dict[Key, Finding]:
     """Two registers may use one id, and so find the same kind twice."""
     ordered = sorted(findings, key=lambda finding: (not finding.holds_only, RANK[finding.severity]))
-    return {(finding.asset_id, finding.kind): finding for finding in ordered}
+    return {finding.key: finding for finding in ordered}
 
 
 def _open(book: Book, finding: Finding, as_of: date) -> None:

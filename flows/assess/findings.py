@@ -10,6 +10,8 @@ from flows.language import Text
 
 # The days allowed to mend an input that may hide bad news, and to tidy the log.
 DAYS_TO_MEND, DAYS_TO_TIDY = 3, 30
+# There is one alert for each asset and kind.
+Key = tuple[str, str]
 
 
 class Comparison(NamedTuple):
@@ -45,6 +47,10 @@ class Finding(NamedTuple):
     # Those that make it critical. The judge adds them.
     comparisons: tuple[Comparison, ...] = ()
 
+    @property
+    def key(self) -> Key:
+        return self.asset_id, self.kind
+
 
 class Doubt(NamedTuple):
     """Why an asset cannot be called `ok`, whatever its figures say. It raises no alert by itself."""
@@ -72,8 +78,8 @@ class Assessment:
     # By the name of a place or part: each asset's latest day of measuring it, or of work that covers it. An
     # alert is not cleared while any of its grounds is newer than this: the data was withdrawn, not mended.
     evidence: dict[str, dict[str, date]] = field(default_factory=dict)
-    # By asset and alert kind: each figure whose limit, if someone changed it, could end a critical alert.
-    comparisons: dict[tuple[str, str], list[Comparison]] = field(default_factory=dict)
+    # Each figure whose limit, if someone changed it, could end a critical alert.
+    comparisons: dict[Key, list[Comparison]] = field(default_factory=dict)
     doubts: list[Doubt] = field(default_factory=list)
     # Alert kinds whose subjects (runs, files, ids) were all examined: an alert that is not found is cleared.
     complete: list[str] = field(default_factory=list)

@@ -5,7 +5,7 @@ a status. It never raises one.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -18,8 +18,8 @@ from flows.assess.events.attribution import attributed
 from flows.assess.events.questions import ask_about
 from flows.assess.events.vocabulary import vocabularies
 from flows.assess.failures.assessment import assess_failures
-from flows.assess.findings import Assessment, Doubt, Finding
-from flows.assess.limits import hold_on_changed_limits
+from flows.assess.findings import Assessment, Doubt, Finding, Key
+from flows.assess.limits import on_changed_limits, remembering
 from flows.assess.phrases import into_english
 from flows.assess.rejections import rejection_doubts
 from flows.assess.retracted import retracted_days
@@ -38,7 +38,8 @@ def judge(kind: AssetKind, model: Assessment, records: Records, alerts: list[Ale
     roster = replace(roster, nesting=roster.nesting | kind.nesting(records))
     log = attributed(records, kind.name, kind.parts(records))
     failures = assess_failures(log, roster, latest_evidence(model), records.settings.failures)
-    on_old_limits = hold_on_changed_limits(model, alerts)
+    is_retracted = partial(_is_retracted, kind, model, records, roster)
+    on_old_limits = _hold_critical(model, alerts, is_retracted)
     uncleared = [alert for source in (model, failures) for alert in _uncleared(alerts, source, roster)]
     doubts = [
         *model.doubts,
@@ -47,9 +48,7 @@ def judge(kind: AssetKind, model: Assessment, records: Records, alerts: list[Ale
             records, kind.register, roster, log, latest_evidence(model, but=kind.side_evidence)
         ),
         *_gravest(
-            _limit_changed(alert)
-            if (alert.asset_id, alert.kind) in on_old_limits
-            else _unanswered(alert, _is_retracted(alert, kind, model, records, roster))
+            _limit_changed(alert) if alert.key in on_old_limits else _unanswered(alert, is_retracted(alert))
             for alert in uncleared
         ),
     ]
@@ -108,19 +107,50 @@ def _is_worse(status: str, than: str) -> bool:
     return "no_data" not in (status, than) and BEST_FIRST.index(status) > BEST_FIRST.index(than)
 
 
+def _hold_critical(model: Assessment, alerts: list[Alert], is_retracted: Callable[[Alert], bool]) -> set[Key]:
+    """Takes from the model whatever would ease or end a critical alert with no evidence.
+
+    Gives the alerts on which only a limit has changed.
+    """
+    unanswered = on_changed_limits(model, alerts)
+    for kind, asset_ids in model.cleared.items():
+        model.cleared[kind] = [asset_id for asset_id in asset_ids if (asset_id, kind) not in unanswered]
+    for kind, asset_ids in model.held.items():
+        model.held[kind] = [asset_id for asset_id in asset_ids if (asset_id, kind) not in unanswered]
+    standing = _held(model) | unanswered.keys()
+    standing = {
+        alert.key
+        for alert in alerts
+        if alert.severity == "critical"
+        and (
+            alert.key in standing or not (model.answers(alert.asset_id, alert.grounds) or is_retracted(alert))
+        )
+    }
+    model.findings = [
+        remembering(finding, model, unanswered.get(finding.key, []))
+        for finding in model.findings
+        if finding.severity == "critical" or finding.key not in standing
+    ]
+    return set(unanswered)
+
+
+def _held(model: Assessment) -> set[Key]:
+    return {(asset_id, kind) for kind, asset_ids in model.held.items() for asset_id in asset_ids}
+
+
 def _uncleared(alerts: list[Alert], model: Assessment, roster: Roster) -> list[Alert]:
     """The model's alerts that tonight's data neither bears out nor clears."""
-    borne_out = {(finding.asset_id, finding.kind) for finding in model.findings}
-    held = {(asset_id, kind) for kind, asset_ids in model.held.items() for asset_id in asset_ids}
+    borne_out = {finding.key for finding in model.findings}
+    held = _held(model)
     cleared = {kind: set(asset_ids) for kind, asset_ids in model.cleared.items()}
     return [
         alert
         for alert in alerts
         if alert.kind in cleared
         and alert.asset_id in roster.assets.index
-        and (alert.asset_id, alert.kind) not in borne_out
+        and alert.key not in borne_out
         # While a critical alert is held, the asset's status must show it.
-        and ((alert.asset_id, alert.kind) not in held or alert.severity == "critical")
+        and (alert.key not in held or alert.severity == "critical")
         and not (alert.asset_id in cleared[alert.kind] and model.answers(alert.asset_id, alert.grounds))
     ]
 
@@ -131,7 +161,7 @@ def _gravest(doubts: Iterable[Doubt]) -> Iterable[Doubt]:
     return {doubt.asset_id: doubt for doubt in ordered}.values()
 
 
-def _is_retracted(alert: Alert, kind: AssetKind, model: Assessment, records: Records, roster: Roster) -> bool:
+def _is_retracted(kind: AssetKind, model: Assessment, records: Records, roster: Roster, alert: Alert) -> bool:
     """Whether each of its grounds that nothing answers lies in a file that a person has retracted."""
 
     def is_withdrawn(name: str, day: date) -> bool:

@@ -8,29 +8,23 @@ from collections.abc import Iterable
 from math import isclose
 
 from flows.alerts.alert import Alert
-from flows.assess.findings import Assessment, Comparison
+from flows.assess.findings import Assessment, Comparison, Finding, Key
 
 
-def hold_on_changed_limits(model: Assessment, alerts: Iterable[Alert]) -> set[tuple[str, str]]:
-    """Gives the asset and kind of each alert that only a changed limit would ease, and drops what would."""
-    critical = {(alert.asset_id, alert.kind): alert for alert in alerts if alert.comparisons}
-    unanswered = {
-        key: _unanswered(alert.comparisons, model.comparisons.get(key, [])) for key, alert in critical.items()
+def on_changed_limits(model: Assessment, alerts: Iterable[Alert]) -> dict[Key, list[Comparison]]:
+    """By alert: those of its remembered figures that nothing but a changed limit answers."""
+    found = {
+        alert.key: _unanswered(alert.comparisons, model.comparisons.get(alert.key, [])) for alert in alerts
     }
-    held = {key for key, comparisons in unanswered.items() if comparisons}
-    for index, finding in enumerate(model.findings):
-        if finding.severity == "critical":
-            key = finding.asset_id, finding.kind
-            tonight = [each for each in model.comparisons.get(key, []) if each.is_critical]
-            by_name = {each.name: each for each in (*tonight, *unanswered.get(key, []))}
-            model.findings[index] = finding._replace(comparisons=tuple(by_name.values()))
-            held.discard(key)
-    if held:
-        model.findings = [each for each in model.findings if (each.asset_id, each.kind) not in held]
-        for by_kind in (model.cleared, model.held):
-            for kind, asset_ids in by_kind.items():
-                by_kind[kind] = [asset_id for asset_id in asset_ids if (asset_id, kind) not in held]
-    return held
+    return {key: comparisons for key, comparisons in found.items() if comparisons}
+
+
+def remembering(finding: Finding, model: Assessment, unanswered: list[Comparison]) -> Finding:
+    """A critical finding with tonight's figures, or with earlier ones where only the limit has changed."""
+    if finding.severity != "critical":
+        return finding
+    tonight = [each for each in model.comparisons.get(finding.key, []) if each.is_critical]
+    return finding._replace(comparisons=tuple({each.name: each for each in (*tonight, *unanswered)}.values()))
 
 
 def _unanswered(remembered: Iterable[Comparison], tonight: list[Comparison]) -> list[Comparison]:

@@ -34,7 +34,9 @@ def typed(feed, rows, name="export.csv"):
     for column in rows:
         if declared.column(column).kind in ("date", "timestamp"):
             rows[column] = pd.to_datetime(rows[column], format="ISO8601")
-    return conform(feed_table(declared), rows.assign(source_file=f"{feed}/{name}", source_line=rows.index + 2))
+    return conform(
+        feed_table(declared), rows.assign(source_file=f"{feed}/{name}", source_line=rows.index + 2)
+    )
 
 
 class Depot:

@@ -42,15 +42,15 @@ def _assess_unit(unit: Unit, drift: Drift | None, peers: Peers, records: Records
     result.comparisons[name, KIND] = list(verdict.comparisons(unit, peers))
     if faults:
         result.findings.append(verdict.finding(unit, faults, as_of))
-    elif unconfirmed or (not peers.has_other_coil and any(odd_readings(unit, peers))):
+    is_limp = sound_spring_n(unit, peers) is not None
+    if unconfirmed or is_limp or (not peers.has_other_coil and any(odd_readings(unit, peers))):
         result.held[KIND].append(name)
-    elif unit.margins or unit.voltages:
+    elif not faults and (unit.margins or unit.voltages):
         result.cleared[KIND].append(name)
     # Alerts stored by 0.2.0 may rest on the log. A later test or repair answers them.
     evidence = unit.evidence | ({"log": max(unit.evidence.values())} if unit.evidence else {})
     for source, day in evidence.items():
         result.evidence.setdefault(verdict.evidence_name(source), {})[name] = day
-    has_margin = unit.margins and sound_spring_n(unit, peers) is None
     result.tables["contactor_margins"].append(
         {
             "contactor_id": name,
@@ -59,7 +59,7 @@ def _assess_unit(unit: Unit, drift: Drift | None, peers: Peers, records: Records
             "measured_at": unit.tested_at,
             "repaired_at": unit.repaired_at,
             **{measure: unit.value(measure) for measure in MEASURES},
-            "margin": unit.margins[-1].value if has_margin else None,
+            "margin": unit.margins[-1].value if unit.margins and not is_limp else None,
             "required_margin": unit.required.margin,
             "required_voltage_v": unit.required.voltage_v,
             "picks_up": None if peers.has_other_coil else unit.picks_up,

@@ -67,7 +67,7 @@ def logged_work(records: Records, parts: Parts, register: Mapping[str, Entry]) -
     """Each item's finished work, in order."""
     log = events_of(records, KIND, parts)
     log = log.assign(at=log[["occurred_at", "restored_at"]].max(axis=1)).fillna({"component": ""})
-    log = log[log["event"].isin(["repair", "replacement"]) & (log["at"] < records.cutoff)]
+    log = log[log["event"].isin(["repair", "replacement"])]
     work = defaultdict(list)
     columns = (log[name] for name in ("asset_id", "at", "part", "event", "component"))
     for name, at, part, event, component in zip(*columns, strict=True):

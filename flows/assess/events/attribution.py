@@ -5,10 +5,11 @@ from enum import StrEnum
 import numpy as np
 import pandas as pd
 
-from flows.assess.events.notes import tell_of_the_whole
+from flows.assess.events.notes import parts_mentioned, says_not_done, tell_of_the_whole
 from flows.assess.events.vocabulary import (
     WHOLE,
     Parts,
+    Vocabulary,
     kind_named,
     parts_named,
     vocabularies,
@@ -28,6 +29,7 @@ class Unclear(StrEnum):
     TWO_REGISTERS = "two_registers"
     OTHER_KIND = "other_kind"
     UNKNOWN_PART = "unknown_part"
+    NOT_DONE = "not_done"
     PART_IN_NOTES = "part_in_notes"
     NO_STRETCH = "no_stretch"
     OFF_SECTION = "off_section"
@@ -36,10 +38,14 @@ class Unclear(StrEnum):
 def events_of(records: Records, kind: str, parts: Parts | None = None) -> pd.DataFrame:
     """The rows that a model may use: the log's columns, with `part`, `from_km` and `to_km`.
 
-    Work on several parts is a row for each. A failure of an unknown part has no `part`.
+    Work on several parts is a row for each. A failure of an unknown part has no `part`. Work that
+    is still under way is left out.
     """
     log = attributed(records, kind, parts)
-    return log[log["unclear"].isna()].drop(columns="unclear").reset_index(drop=True)
+    is_under_way = (log["event"] != "failure") & (log["restored_at"] >= records.cutoff)
+    # A pool gives up its spare when the work begins.
+    usable = log["unclear"].isna() & (~is_under_way | vocabularies()[kind].is_pool)
+    return log[usable].drop(columns="unclear").reset_index(drop=True)
 
 
 def attributed(records: Records, kind: str, parts: Parts | None = None) -> pd.DataFrame:
@@ -88,10 +94,13 @@ def attribute(
         "",
     )
     log = _with_extent(log).assign(unclear=unclear)[~elsewhere]
-    log = log.assign(part=WHOLE) if words.is_pool else _with_parts(log[log["quantity"] != 0], lexicon)
+    log = log.assign(part=WHOLE) if words.is_pool else _with_parts(log[log["quantity"] != 0], words, lexicon)
     is_work = log["event"] != "failure"
     faults = {Unclear.UNKNOWN_PART: is_work & log["part"].isna()}
     if not words.is_pool:
+        faults[Unclear.NOT_DONE] = is_work & log["notes"].isin(
+            filter(says_not_done, log["notes"][is_work].dropna().unique())
+        )
         faults[Unclear.PART_IN_NOTES] = _names_a_part_in_notes(log, lexicon)
     if words.has_chainage:
         faults |= _stretch_faults(log, register.drop_duplicates(ASSET_IDS[words.feed], keep="last"))
@@ -103,13 +112,19 @@ def _with_extent(log: pd.DataFrame) -> pd.DataFrame:
     return log.assign(from_km=np.fmin(log["km"], log["end_km"]), to_km=np.fmax(log["km"], log["end_km"]))
 
 
-def _with_parts(log: pd.DataFrame, lexicon: dict[str, str]) -> pd.DataFrame:
+def _with_parts(log: pd.DataFrame, words: Vocabulary, lexicon: dict[str, str]) -> pd.DataFrame:
     texts = log["component"].fillna("")
     named = {text: parts_named(text, lexicon) for text in texts.unique()}
+    # A repair that names no component is of no more than the parts in its notes, if they name any.
+    # Along a track they name masts and fittings to say where it was.
+    notes = (
+        log["notes"].where((log["event"] == "repair") & (texts == "") & (not words.has_chainage)).fillna("")
+    )
+    mentioned = parts_mentioned(notes.unique(), lexicon)
     # A failure stays one row, however many parts it lists.
     parts = [
-        () if event == "failure" and len(named[text]) > 1 else named[text]
-        for text, event in zip(texts, log["event"], strict=True)
+        () if event == "failure" and len(named[text]) > 1 else mentioned[note] or named[text]
+        for text, event, note in zip(texts, log["event"], notes, strict=True)
     ]
     log = log.assign(part=pd.Series(parts, log.index, object)).explode("part", ignore_index=True)
     return log.assign(part=log["part"].astype(object).where(log["part"].notna(), None))

@@ -1,7 +1,4 @@
-"""What the notes of a replacement that names no component say was replaced.
-
-No list of parts is complete, so a word that is not known to be harmless is taken to name one.
-"""
+"""What an entry's notes say of its work. They can only make it claim less."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -26,18 +23,33 @@ _CIRCUMSTANCES = """by after due because per under during following with from on
     contractor order wo job ticket ref possession serial type
     після через згідно за по під з із бригад* наряд* акт* заявк* підрядник* тип*
     после из согласно причин* с со подрядчик* po przez według z powodu brygad* zleceni* typ*"""
+_NOT_DONE = """cancel* postpon* deferred not_done not_yet not_replaced not_repaired not_carried_out
+    to_be_done to_be_replaced to_be_repaired скасов* відклад* не_викона* не_замін* отмен* отлож* не_выполн*
+    не_замен* odwołan* anulowan* odroczon* nie_wykona* nie_wymien*"""
 _CLAUSES = re.compile(r"[,;:()\n]|\.(?!\d)|\s[-–—]\s")
 _LISTED = re.compile(r"[+&]|\s(?:and|та|і|й|и|oraz|i)\s", re.IGNORECASE)
 _LENGTH = re.compile(r"\d ?(?:k?m|к?м|metres?|meters?)\b|\b(?:km|км) ?\d")
 
 
+def says_not_done(note: str) -> bool:
+    return bool(_any_of(_NOT_DONE).search(plain(note)))
+
+
+def parts_mentioned(notes: Iterable[str], lexicon: Mapping[str, str]) -> dict[str, tuple[str, ...]]:
+    """By note, the known parts that it names, other than the asset itself."""
+    known = _terms(lexicon)
+    return {
+        note: tuple(sorted({lexicon[term] for term in known.findall(plain(note))} - {WHOLE}))
+        for note in notes
+    }
+
+
 def tell_of_the_whole(notes: Iterable[str], lexicon: Mapping[str, str]) -> dict[str, bool]:
-    """By note: whether it says that the asset itself was replaced, or else names nothing at all."""
-    terms = sorted(
-        (term for term in lexicon if len(term) > 2 or lexicon[term] == WHOLE), key=len, reverse=True
-    )
-    # With or without a case ending.
-    known = re.compile(rf"\b({'|'.join(map(re.escape, terms))})\w{{0,2}}\b")
+    """By note: whether it says that the asset itself was replaced, or else names nothing at all.
+
+    No list of parts is complete, so a word that is not known to be harmless is taken to name one.
+    """
+    known = _terms(lexicon)
 
     def named(text: str) -> set[str]:
         """The parts that it names, and an empty name for anything unknown."""
@@ -54,6 +66,14 @@ def tell_of_the_whole(notes: Iterable[str], lexicon: Mapping[str, str]) -> dict[
         return all(parts <= {WHOLE} for _clause, items in clauses for parts in items)
 
     return {note: is_of_whole(note) for note in notes}
+
+
+def _terms(lexicon: Mapping[str, str]) -> re.Pattern[str]:
+    """Finds them with or without a case ending."""
+    terms = sorted(
+        (term for term in lexicon if len(term) > 2 or lexicon[term] == WHOLE), key=len, reverse=True
+    )
+    return re.compile(rf"\b({'|'.join(map(re.escape, terms))})\w{{0,2}}\b")
 
 
 def _has_unknown_word(words: str) -> bool:

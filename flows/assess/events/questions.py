@@ -62,7 +62,9 @@ def _cause_and_remedy(row: pd.Series, kind: str) -> tuple[Text, Text]:
     name_the_kind = _(
         "Say in an asset_kind column which it is: wire, relay, equipment, contactor or pantograph"
     )
-    give_both_ends = _("Give both ends of the new wire, in km and end_km, or neither for a whole section")
+    give_both_ends = _(
+        "Give both ends of the new wire, in km and end_km, or leave both empty for a whole section"
+    )
     match row["unclear"]:
         case Unclear.TWO_REGISTERS:
             return _("two registers have that id"), name_the_kind
@@ -75,6 +77,11 @@ def _cause_and_remedy(row: pd.Series, kind: str) -> tuple[Text, Text]:
                     "Use the part's usual name, or list yours under [parts.{kind}] in wearline.toml",
                     kind=kind,
                 ),
+            )
+        case Unclear.NOT_DONE:
+            return (
+                _("its notes say that the work was not done: '{notes}'", notes=row["notes"]),
+                _("Take the entry out of the log, or correct its notes"),
             )
         case Unclear.PART_IN_NOTES:
             return (

@@ -13,7 +13,7 @@ DAY = pd.Timedelta(days=1)
 # Crews give one place a little differently.
 SAME_PLACE_KM = 0.06
 # A repair of any part is taken to answer a failure that names none, if it follows this soon.
-PROMPT = pd.Timedelta(days=30)
+PROMPT = pd.Timedelta(days=7)
 OF_THE_ASSET = (Unclear.TWO_REGISTERS, Unclear.OTHER_KIND)
 
 
@@ -74,7 +74,7 @@ def _answered_at(
         "to_km",
         "unclear",
     ]
-    work = work[~work["unclear"].isin(OF_THE_ASSET) & ~(work["restored_at"] >= cutoff)]
+    work = work[~work["unclear"].isin([*OF_THE_ASSET, Unclear.NOT_DONE]) & ~(work["restored_at"] >= cutoff)]
     pairs = failures[columns].reset_index().merge(work[columns], on="asset_id", suffixes=("", "_work"))
     failed_at, begun_at = pairs["occurred_at"], pairs["occurred_at_work"]
     # Work with a bare date may have been done at any time on that day.
@@ -83,6 +83,8 @@ def _answered_at(
         pairs[name].map(plain, na_action="ignore") for name in ("component", "component_work")
     )
     within = [pair in nesting for pair in zip(pairs["part_work"], pairs["part"], strict=True)]
+    around = [pair in nesting for pair in zip(pairs["part"], pairs["part_work"], strict=True)]
+    by_notes = pairs["component_work"].isna() & (pairs["event_work"] == "repair")
     names_no_part = pairs["component"].isna() | (pairs["part"] == WHOLE) & (not has_chainage)
     # A section's whole is its contact wire: work that names it says nothing of an insulator.
     same_part = (words == words_work) | pairs["unclear_work"].isna() & (
@@ -90,6 +92,8 @@ def _answered_at(
         | np.array(within, bool)
         | ((pairs["part_work"] == WHOLE) & ~(has_chainage & pairs["component_work"].notna()))
         | (names_no_part & (pairs["event_work"] == "repair") & (begun_at - failed_at <= PROMPT))
+        # Notes are too loose to leave a failure open, unless it is plainly of another part.
+        | (by_notes & (names_no_part | pairs["part"].isna() | np.array(around, bool)))
     )
     apart_km = np.fmax(pairs["from_km_work"] - pairs["to_km"], pairs["from_km"] - pairs["to_km_work"])
     # New wire at one km and no end is still work at that place.

@@ -102,7 +102,7 @@ class History:
         self, part: str, component: str, event: str, quantity: float
     ) -> tuple[tuple[int, ...], Text | None]:
         """The elements that an event concerns or, if that cannot be told, a remark."""
-        if part == WHOLE and not component and event == "repair":
+        if not component and event == "repair":
             return (), _("a repair with no component counts as no service")
         if part == WHOLE:
             return (self._design.whole if event != "failure" else ()), None

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flows.assess.findings import Comparison, Doubt, Finding
+from flows.assess.findings import Comparison, Doubt, Finding, Key
 from flows.assess.pantographs.fleet import LEVELS, Fleet
 from flows.language import Text, _, joined
 from schemas.settings import Settings
@@ -58,7 +58,7 @@ def services_due(fleet: Fleet, settings: Settings) -> dict[int, Ground]:
     return {unit: _due(fleet, unit, own.service_survival) for unit in np.flatnonzero(near).tolist()}
 
 
-def comparisons(fleet: Fleet) -> dict[tuple[str, str], list[Comparison]]:
+def comparisons(fleet: Fleet) -> dict[Key, list[Comparison]]:
     """The days since each logged service, against those that the design and the hours of use allow."""
     found, ids, serviced_day = (
         defaultdict(list),

@@ -142,7 +142,8 @@ def _limits(rows: pd.DataFrame, strips: ParameterLimits) -> tuple[float, float, 
 
 def _renewals(gauged: Gauged, work: pd.DataFrame, lexicon: dict[str, str], n_strips: int) -> list[datetime]:
     """A repair adds no carbon, and one unnamed strip of several is none of them."""
-    replaced, its_own = work["event"] == "replacement", work["part"] == lexicon.get(plain(gauged.part))
+    replaced = work["event"] == "replacement"
+    its_own = (work["part"] == lexicon.get(plain(gauged.part))) & (work["component"] != "")
     if gauged.parameter != THICKNESS:
         return sorted(work["occurred_at"][its_own | replaced & (work["part"] == WHOLE)])
     all_strips = (work["part"] == lexicon[STRIP]) & (work["quantity"] >= n_strips)

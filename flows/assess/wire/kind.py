@@ -1,7 +1,7 @@
 """Wire sections as a kind of asset."""
 
 from flows.assess.contract import AssetKind
-from flows.assess.findings import Assessment, Comparison
+from flows.assess.findings import Assessment, Comparison, Key
 from flows.assess.track.assessment import assess as assess_track
 from flows.assess.track.survey import GEOMETRY
 from flows.assess.wire.assessment import assess as assess_wear
@@ -18,9 +18,9 @@ def _assess(records: Records, runner: Runner) -> Assessment:
     return wear.add(assess_track(records, runner, wear))
 
 
-def _comparisons(wear: Assessment) -> dict[tuple[str, str], list[Comparison]]:
+def _comparisons(wear: Assessment) -> dict[Key, list[Comparison]]:
     sections, days = wear.tables["wire_life"], wear.evidence[SURVEY]
-    found: dict[tuple[str, str], list[Comparison]] = {}
+    found: dict[Key, list[Comparison]] = {}
     for name, column in (("mean", "mean_wear_mm2"), ("local", "max_wear_mm2")):
         rows = sections[["section_id", column, f"{name}_limit_mm2", "governing_limit"]]
         for section_id, wear_mm2, limit_mm2, governing in rows.dropna(subset=rows.columns[:3]).to_numpy():
