@@ -36,7 +36,9 @@ def _rejections(records: Records, due_on: date) -> dict[str, Finding]:
                 # The row that overruled it stands, so nothing is missing.
                 if len(rows := rows.filter(pc.field("rule") != REPEATED_KEY)):
                     file, first = names[lineage].file, rows.sort_by("line").slice(0, 1).to_pylist()[0]
-                    findings[file] = _rejected(file, len(rows), first, feed.is_register, due_on)
+                    findings[file] = _rejected(
+                        file, len(rows), first["line"], first["cause"], feed.is_register, due_on
+                    )
     return findings
 
 
@@ -70,7 +72,7 @@ def _refused(entry: Entry, due_on: date) -> Finding:
     )
 
 
-def _rejected(file: str, n_rows: int, first: dict, of_register: bool, due_on: date) -> Finding:
+def _rejected(file: str, n_rows: int, line: int, cause: str, of_register: bool, due_on: date) -> Finding:
     effect = (
         _("so an asset may be missing from the results")
         if of_register
@@ -85,8 +87,8 @@ def _rejected(file: str, n_rows: int, first: dict, of_register: bool, due_on: da
             "{n:,} rows rejected, {effect}; line {line}: {cause}",
             n_rows,
             effect=effect,
-            line=first["line"],
-            cause=first["cause"],
+            line=line,
+            cause=cause,
         ),
         action=_("Mend the rows that the rejected_rows table lists, and save the file again"),
         due_on=due_on,

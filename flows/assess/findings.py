@@ -12,6 +12,8 @@ from flows.language import Text
 DAYS_TO_MEND, DAYS_TO_TIDY = 3, 30
 # There is one alert for each asset and kind.
 Key = tuple[str, str]
+# A row of a result table.
+Row = dict[str, object]
 
 
 class Comparison(NamedTuple):

@@ -33,7 +33,8 @@ def roster(kind):
 def log(kind, rows):
     """`rows` is CSV text or a list of dicts."""
     given = pd.read_csv(io.StringIO(dedent(rows)), dtype={"asset_id": str}) if isinstance(rows, str) else rows
-    given = pd.DataFrame(given).assign(source_file="log.csv", source_line=lambda rows: rows.index + 2)
+    given = pd.DataFrame(given).assign(source_line=lambda rows: rows.index + 2)
+    given["source_file"] = given.get("source_file", "log.csv")
     for name in {"occurred_at", "restored_at"} & set(given):
         given[name] = pd.to_datetime(given[name], format="ISO8601")
     events = conform(feed_table(FEEDS["events"]), given).to_pandas()

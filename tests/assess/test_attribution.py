@@ -44,6 +44,8 @@ def test_a_part_is_named_by_a_whole_term(component, parts):
         ({"event": "insert", "km": 0.5}, "no_stretch"),
         ({"event": "insert", "km": 0.1, "end_km": 1.5}, "off_section"),
         ({"km": 1.2, "end_km": 1.4}, "off_section"),
+        ({"km": 0, "end_km": 200}, "off_section"),
+        ({"km": 0, "end_km": 3}, "whole"),
         ({"km": 0.6, "end_km": 0.4}, "whole"),
         ({"asset_id": "S2", "km": 1.2, "end_km": 1.4}, "whole"),
         ({"km": 0.1, "component": "dropper"}, "dropper"),
@@ -120,10 +122,26 @@ def test_an_id_matches_only_through_slips_of_spelling(name, fits):
         ("wire", {"notes": "заміна контактного проводу і струн"}, False),
         ("wire", {"notes": "at mast 12", "km": 0.1, "end_km": 0.3}, False),
         ("wire", {"notes": "order 17"}, False),
+        ("wire", {"notes": "new MF-100 wire, crew 3"}, False),
+        ("wire", {"notes": "wire and droppers renewed"}, False),
+        ("wire", {"notes": "планова заміна, бригада Іваненка"}, False),
+        ("wire", {"notes": "all droppers replaced"}, True),
+        ("wire", {"notes": "replaced 20m of wire"}, True),
+        ("wire", {"notes": "replaced bird guard"}, True),
+        ("wire", {"notes": "wymiana tabliczki"}, True),
+        ("wire", {"quantity": 20}, True),
+        ("equipment", {}, False),
+        ("equipment", {"notes": "replaced after flashover by Siemens"}, False),
+        ("equipment", {"notes": "New transformer; the old one went to the scrapyard"}, False),
+        ("equipment", {"notes": "transformer: replaced nameplate"}, True),
+        ("equipment", {"notes": "replaced transformer gasket"}, True),
+        ("equipment", {"notes": "замена таблички"}, True),
+        ("equipment", {"notes": "nameplate"}, True),
+        ("equipment", {"notes": "не виконано", "component": "transformer"}, True),
         ("equipment", {"notes": "new silica gel"}, True),
         ("equipment", {"notes": "after a winding fault", "component": "whole"}, False),
     ],
 )
-def test_a_replacement_whose_notes_name_only_a_part_is_not_of_the_whole(kind, cells, is_unclear):
+def test_a_replacement_whose_notes_may_name_only_a_part_is_not_of_the_whole(kind, cells, is_unclear):
     row = {"asset_id": "S1" if kind == "wire" else "T1", "occurred_at": "2026-10-01", "event": "replacement"}
     assert log(kind, [row | cells])["unclear"].notna().tolist() == [is_unclear]

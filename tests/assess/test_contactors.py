@@ -7,7 +7,7 @@ import pytest
 
 from flows.assess.contactors.units import COUNTER, PULL, VOLTAGE, _counted
 from flows.demo.contactors import write_inbox
-from tests.railway import Railway
+from tests.railway import BareRailway
 
 DATA = Path(__file__).parents[2] / "data"
 HEADER = "contactor_id,contactor_type,measured_at,pull_force_n,counter_force_n,pickup_voltage_v\n"
@@ -101,7 +101,7 @@ coil changed,2025-12-01,replacement,котушка,
 
 @pytest.fixture(scope="module")
 def depot(tmp_path_factory):
-    railway = Railway(tmp_path_factory.mktemp("contactors"))
+    railway = BareRailway(tmp_path_factory.mktemp("contactors"))
     railway.settings("""
         [contactors.types]
         "км-110" = { required_voltage_v = 77, required_margin = 2.2 }

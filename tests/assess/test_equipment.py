@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.railway import Railway
+from tests.railway import BareRailway
 
 DATA = Path(__file__).parents[2] / "data"
 REGISTER = "equipment_id,kind,commissioned_on,normative_life_years\n"
@@ -45,7 +45,7 @@ replaced,2025-12-01,resistance,76,40,100,
 
 @pytest.fixture(scope="module")
 def substation(tmp_path_factory):
-    railway = Railway(tmp_path_factory.mktemp("equipment"))
+    railway = BareRailway(tmp_path_factory.mktemp("equipment"))
     items = "".join(f"{name},breaker,2016-01-01,25\n" for name in NAMES + WORSENING)
     railway.drop("equipment", REGISTER + items + "old,breaker,1990-01-01,25\nplanned,breaker,2030-01-01,25\n")
     railway.drop("condition", READINGS + CONDITION)

@@ -191,6 +191,14 @@ def test_no_fault_is_named_in_sound_oil():
     assert verdict.row["status"] == "ok" and "gas_fault" not in verdict.row
 
 
+@pytest.mark.parametrize(
+    ("ppm", "fault"), [([3, 3, 3], None), ([3], None), ([12, 12, 12], "D1"), ([0, 0, 8], "D1")]
+)
+def test_a_fault_is_named_only_from_gas_that_is_high_or_rising(ppm, fault):
+    verdict = assessed(series("C2H2", ppm) + series("CH4", [25] * 3) + series("C2H4", [5] * 3))
+    assert verdict.row["status"] != "ok" and verdict.row.get("gas_fault") == fault
+
+
 def test_a_transformers_limits_are_not_for_a_breaker():
     assert status(series("moisture ppm", [150]), kind="SF6 breaker") == "no_data"
     assert status(series("C2H2", [900]), kind="oil circuit breaker") == "no_data"

@@ -55,6 +55,25 @@ def test_the_figures_by_hand():
 
 
 @pytest.mark.parametrize(
+    ("again", "n_failures", "n_open"),
+    [
+        ({}, 1, 1),
+        ({"component": "обмотка", "restored_at": "2026-10-02"}, 1, 0),
+        ({"occurred_at": "2026-10-01", "source_file": "other.csv", "event_id": "B7"}, 1, 1),
+        ({"occurred_at": "2026-10-01"}, 2, 2),
+        ({"occurred_at": "2026-10-01 15:00", "source_file": "other.csv"}, 2, 2),
+        ({"event_id": "2"}, 2, 2),
+        ({"component": "fan"}, 2, 2),
+    ],
+)
+def test_a_failure_that_is_logged_twice_counts_once(again, n_failures, n_open):
+    first = {"asset_id": "T1", "occurred_at": "2026-10-01 08:00", "event": "failure", "component": "winding"}
+    first |= {"event_id": "1", "source_file": "log.csv"}
+    row = assess("equipment", [first, first | again]).tables["failure_history"].loc["T1"]
+    assert (row.n_failures, row.n_open) == (n_failures, n_open)
+
+
+@pytest.mark.parametrize(
     ("kind", "failure", "work", "is_open"),
     [
         ("equipment", {"component": "winding"}, {"component": "обмотка"}, False),
@@ -65,6 +84,11 @@ def test_the_figures_by_hand():
         ("equipment", {}, {"occurred_at": "2026-10-01"}, False),
         ("equipment", {}, {"occurred_at": "2026-10-01 07:00"}, True),
         ("equipment", {}, {"component": "gadget"}, True),
+        ("equipment", {}, {"component": "fan", "occurred_at": "2026-10-20"}, True),
+        ("equipment", {}, {"notes": "fan cleaned", "occurred_at": "2026-10-20"}, False),
+        ("equipment", {"component": "winding"}, {"notes": "fan cleaned"}, True),
+        ("equipment", {"component": "cooling"}, {"notes": "fan cleaned"}, False),
+        ("equipment", {"component": "winding"}, {"component": "winding", "notes": "cancelled"}, True),
         ("equipment", {}, {"component": "oil", "event": "replacement"}, True),
         ("equipment", {}, {"restored_at": "2027-01-01"}, True),
         ("equipment", {}, {"asset_kind": "relay"}, True),

@@ -1,6 +1,5 @@
 """The judge's rules hold for every kind of asset."""
 
-import shutil
 from datetime import date
 
 import numpy as np
@@ -14,12 +13,15 @@ from flows.assess.kinds import ASSET_KINDS
 from flows.assess.track.survey import GEOMETRY
 from flows.assess.wire.kind import WIRE
 from flows.language import Text
-from tests.railway import Railway
+from tests.railway import BareRailway
 
 RANKS = {"ok": 0, "no_data": 1, "watch": 1, "warning": 2, "critical": 3}
 FIRST_NIGHT, SECOND_NIGHT = "2026-10-01", "2026-12-01"
 TESTED_ON = ["2025-03-01", "2025-09-01", "2026-03-01", "2026-09-01"]
+LOST_ON = "2026-09-20"
 N_EACH = 14
+# Those whose one bad record is cut from its file, and those whose one bad record is retracted.
+LOSSES = ("lost", "retracted")
 # By kind: a part that has no bearing on what is wrong with its bad assets.
 OTHER_PART = {"wire": "dropper wire", "equipment": "fan", "contactors": "arc chute", "pantographs": "damper"}
 
@@ -59,14 +61,35 @@ def test_a_run_of_geometry_alone_is_no_measurement_of_wear():
 
 
 def names(kind, state):
-    return [f"{kind}-{state}-{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"[:N_EACH]]
+    letters = "abcdefghijklmnopqrstuvwxyz"[: N_EACH if state in ("sound", "bad", "failed") else 1]
+    return [f"{kind}-{state}-{letter}" for letter in letters]
+
+
+def bad_records(state):
+    """By feed, what makes a sound asset of each kind critical."""
+    wire, pool, breaker, contactor, pantograph = (names(kind.name, state)[0] for kind in ASSET_KINDS)
+    test = {"measured_at": LOST_ON}
+    readings = [
+        (breaker, "contact resistance", "pole A", 120, 40, 100),
+        (pantograph, "strip thickness", None, 4, 22, 5),
+    ]
+    columns = ["equipment_id", "parameter", "component", "value", "initial_value", "limit_value"]
+    failed_at = pd.date_range(end=LOST_ON, periods=60, freq="3D")
+    return {
+        "wear": pd.DataFrame(test | {"track": wire, "km": [0.05, 0.1, 0.15], "worn_area_mm2": [5, 38, 5]}),
+        "events": pd.DataFrame({"asset_id": pool, "occurred_at": failed_at, "event": "failure"}),
+        "condition": pd.DataFrame(readings, columns=columns).assign(**test),
+        "contactors": pd.DataFrame(
+            [test | {"contactor_id": contactor, "contactor_type": "MK-310B", "pickup_voltage_v": 45}]
+        ),
+    }
 
 
 def fill(railway):
     """Of each kind, sound assets, bad ones, and ones with an open failure."""
     feeds = {name: [] for name in ("sections", "wear", "relays", "equipment", "condition", "contactors")}
     feeds |= {"pantographs": [], "events": []}
-    for state in ("sound", "bad", "failed"):
+    for state in ("sound", "bad", "failed", *LOSSES):
         bad = state == "bad"
         for name in names("wire", state):
             feeds["sections"].append(
@@ -139,6 +162,18 @@ def fill(railway):
         ]
     for feed, rows in feeds.items():
         railway.drop(feed, pd.DataFrame(rows))
+    for state in LOSSES:
+        for feed, rows in bad_records(state).items():
+            railway.drop(feed, rows, f"{state}.csv")
+    # Of the right asset and day, but in another feed than its readings.
+    inspected = [names(kind, "lost")[0] for kind in OTHER_PART]
+    work = {
+        "asset_id": inspected,
+        "occurred_at": LOST_ON,
+        "event": "repair",
+        "component": OTHER_PART.values(),
+    }
+    railway.drop("events", pd.DataFrame(work), "unrelated.csv")
 
 
 def noise(kind, name, random):
@@ -197,16 +232,19 @@ def outcome(railway):
 
 @pytest.fixture(scope="module")
 def nights(tmp_path_factory):
-    """The second night's outcome without and with a stray row on every asset, and each asset's row."""
-    quiet = Railway(tmp_path_factory.mktemp("judge") / "quiet")
-    fill(quiet)
+    """The outcome before and after every asset gains a stray row or loses a record, and each asset's row."""
+    railway = BareRailway(tmp_path_factory.mktemp("judge"))
+    fill(railway)
     # So that no file is refused for its share of bad rows.
-    quiet.settings("[reading]\nmax_bad_share = 1")
-    quiet.run(FIRST_NIGHT)
-    noisy = Railway(shutil.copytree(quiet.root, quiet.root.with_name("noisy")))
-    quiet.run(SECOND_NIGHT)
+    railway.settings("[reading]\nmax_bad_share = 1")
+    railway.run(FIRST_NIGHT)
+    before = outcome(railway)
+    for feed, rows in bad_records("lost").items():
+        railway.drop(feed, rows.replace(".*-lost-a", "stranger", regex=True), "lost.csv")
+        assert railway.cli("retract", f"{feed}/retracted.csv").status == 0
+    assert railway.cli("retract", "unrelated.csv").status == 0
     random, feeds, given = np.random.default_rng(11), {}, {}
-    for kind, name in outcome(quiet)[0]:
+    for kind, name in (key for key in before[0] if key[1].split("-")[1] not in LOSSES):
         choices = noise(kind, name, random)
         given[kind, name] = choices[(ord(name[-1]) - ord("a")) % len(choices)]
         for feed, row in given[kind, name]:
@@ -215,9 +253,9 @@ def nights(tmp_path_factory):
     feeds["wear"].append(stranger)
     feeds["contactors"].append(feeds["contactors"][0] | {"contactor_id": "other", "pull_force_n": 400})
     for feed, rows in feeds.items():
-        noisy.drop(feed, pd.DataFrame(rows), "noise.csv")
-    noisy.run(SECOND_NIGHT)
-    return outcome(quiet), outcome(noisy), given
+        railway.drop(feed, pd.DataFrame(rows), "noise.csv")
+    railway.run(SECOND_NIGHT)
+    return before, outcome(railway), given
 
 
 @pytest.mark.parametrize("kind", [kind.name for kind in ASSET_KINDS])
@@ -225,10 +263,27 @@ def test_a_stray_row_never_improves_a_status_or_resolves_an_alert(nights, kind):
     (before, alerts_before), (after, alerts_after), given = nights
     assert {before[kind, name]["status"] for name in names(kind, "sound")} == {"ok"}
     assert {RANKS[before[kind, name]["status"]] >= 2 for name in names(kind, "bad")} == {True}
-    for (own_kind, name), row in before.items():
+    for own_kind, name in given:
         if own_kind == kind:
-            assert RANKS[after[kind, name]["status"]] >= RANKS[row["status"]], given[kind, name]
+            assert RANKS[after[kind, name]["status"]] >= RANKS[before[kind, name]["status"]], given[
+                kind, name
+            ]
             assert {alert for alert in alerts_before if alert[0] == name} <= alerts_after, given[kind, name]
+
+
+@pytest.mark.parametrize("kind", [kind.name for kind in ASSET_KINDS])
+def test_only_retracting_an_alerts_own_rows_improves_a_status_and_that_resolves_nothing(nights, kind):
+    (before, alerts_before), (after, alerts_after), _given = nights
+    lost, retracted = (names(kind, state)[0] for state in LOSSES)
+    assert [before[kind, name]["status"] for name in (lost, retracted)] == ["critical"] * 2
+    assert after[kind, lost]["status"] == "critical" and "nothing has answered" in after[kind, lost]["note"]
+    assert (
+        RANKS[after[kind, retracted]["status"]] <= 1
+        and "retracted readings" in after[kind, retracted]["note"]
+    )
+    assert all(
+        {each for each in alerts_before if each[0] == name} & alerts_after for name in (lost, retracted)
+    )
 
 
 @pytest.mark.parametrize("kind", OTHER_PART)

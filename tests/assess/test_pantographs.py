@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from flows.demo.pantographs import write_inbox
-from tests.railway import Railway
+from tests.railway import BareRailway
 
 DATA = Path(__file__).parents[2] / "data"
 TODAY = date(2026, 1, 1)
@@ -100,7 +100,7 @@ def write_designs(railway, **designs):
 
 @pytest.fixture(scope="module")
 def depot(tmp_path_factory):
-    railway = Railway(tmp_path_factory.mktemp("pantographs"))
+    railway = BareRailway(tmp_path_factory.mktemp("pantographs"))
     railway.settings('pantographs.design_aliases = { "тл-13у" = "paper" }')
     write_designs(railway, own=OWN, steady=STEADY, cracked=STEADY.replace('["frame"]', '["frme"]'))
     railway.drop("pantographs", HEADER + REGISTER)

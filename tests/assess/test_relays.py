@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from tests.railway import Railway
+from tests.railway import BareRailway
 
 DATA = Path(__file__).parents[2] / "data"
 HEADER = "pool_id,relay_type,in_service,in_stock,depot,family,mtbf_h,lead_time_h,observed_since\n"
@@ -65,7 +65,7 @@ def events(pool, days, event="failure", **columns):
 
 @pytest.fixture(scope="module")
 def depot(tmp_path_factory):
-    railway = Railway(tmp_path_factory.mktemp("relays"))
+    railway = BareRailway(tmp_path_factory.mktemp("relays"))
     railway.drop("relays", HEADER + POOLS)
     railway.drop("relays", (DATA / "papers/relay-spares/relays.csv").read_bytes(), "paper.csv")
     railway.drop("relays", SUPPLIED, "supplied.csv")

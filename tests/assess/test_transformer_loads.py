@@ -7,7 +7,7 @@ import pytest
 
 from flows.assess.equipment import loads as stored_loads
 from reliability.thermal import COOLING_DEFAULTS, ageing_rate, hot_spot_c
-from tests.railway import Railway
+from tests.railway import BareRailway
 
 REGISTER = "equipment_id,kind,commissioned_on,normative_life_years,cooling,paper,hot_spot_gradient_k\n"
 # 92 days, across a New Year.
@@ -22,7 +22,7 @@ def loads(name, at=TIMES, **columns):
 
 @pytest.fixture(scope="module")
 def substation(tmp_path_factory):
-    railway = Railway(tmp_path_factory.mktemp("loads"))
+    railway = BareRailway(tmp_path_factory.mktemp("loads"))
     new = "".join(f"{name},transformer,2025-10-15,25,ONAN,,\n" for name in ("whole", "empty", "gap", "peak"))
     railway.drop(
         "equipment",

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from flows.assess.plan import assessment
+from tests.railway import BareRailway, judging_directly
 
 NIGHT = "2026-01-05"
 SURVEYS = pd.to_datetime(["2023-01-01", "2024-01-01", "2025-01-01", "2026-01-01"])
@@ -91,6 +92,7 @@ def work_logged(railway):
     return [tuple(event.values()) for event in railway.query(query)]
 
 
+@judging_directly()
 def test_worn_wire_is_ordered_done_reported_and_resolved(railway, monkeypatch):
     fill_inbox(railway)
     railway.settings(SETTINGS)
@@ -110,7 +112,7 @@ def test_worn_wire_is_ordered_done_reported_and_resolved(railway, monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setattr(assessment, "solve", lambda *_: pytest.fail("a quiet night planned again"))
-        railway.run("2026-01-06")
+        BareRailway(railway.root).run("2026-01-06")
     assert railway.query("SELECT job_id, year FROM work_plan ORDER BY ALL") == plan
 
     day = date(2026, 1, 8)
@@ -155,6 +157,6 @@ def test_worn_wire_is_ordered_done_reported_and_resolved(railway, monkeypatch):
     (railway.root / "inbox" / "worklist.xlsx").write_bytes(as_bytes(filled(railway, second)))
     first.active["O4"] = "signed afterwards"
     railway.drop("wear", as_bytes(first), "copy.xlsx")
-    railway.run("2026-01-11")
+    BareRailway(railway.root).run("2026-01-11")
     assert len(work_logged(railway)) == 6
     assert open_alerts(railway) == set()

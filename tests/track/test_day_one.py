@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 
 from reliability.wire.profiles import face_width_mm
-from tests.railway import Railway
+from tests.railway import BareRailway, Railway, judging_directly
 from tests.track.scenes import LATITUDE, LONGITUDE, MASTS_M, SPOT_M, run
 
 DAY, AS_OF = "2025-12-01", "2025-12-05"
@@ -39,7 +39,8 @@ def first_night(tmp_path_factory):
         "wear", plain.assign(width_mm=face_width_mm(14.8 - plain["height_mm"], 7.4).round(2)), "plain.csv"
     )
     railway.drop("wear", f"measured_at,track,km,worn_area_mm2\n{DAY},3,5.1,4\n{DAY},3,5.15,6\n", "hand.csv")
-    return railway, railway.run(AS_OF)
+    with judging_directly():
+        return railway, railway.run(AS_OF)
 
 
 def test_it_shows_the_thinnest_place_and_says_what_to_do(first_night):
@@ -77,7 +78,7 @@ def test_the_geojson_puts_each_thing_on_the_route(first_night):
 
 
 def test_a_draft_loads_as_it_stands_and_orders_nothing_until_confirmed(first_night, tmp_path):
-    railway = Railway(shutil.copytree(first_night[0].root, tmp_path / "copy"))
+    railway = BareRailway(shutil.copytree(first_night[0].root, tmp_path / "copy"))
     printed = railway.cli("draft", "sections").out
     draft = pd.read_csv(io.StringIO(printed), dtype={"track": str})
     assert draft[["track", "start_km", "end_km", "wire_profile"]].to_numpy().tolist() == [

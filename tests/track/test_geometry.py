@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from tests.railway import Railway
+from tests.railway import BareRailway
 from tests.track.scenes import MASTS_M, SPOT_M, register, run
 
 FIRST, SECOND = "2025-06-01", "2025-12-01"
@@ -42,7 +42,7 @@ max_stagger_mm = 300
 
 @pytest.fixture(scope="module")
 def railway(tmp_path_factory):
-    railway = Railway(tmp_path_factory.mktemp("geometry") / "railway")
+    railway = BareRailway(tmp_path_factory.mktemp("geometry") / "railway")
     railway.settings(SETTINGS)
     railway.drop("sections", register(*TRACKS.keys() - {"unlisted"}).sort_values("section_id"))
     masts = pd.DataFrame({"structure_id": 101 + np.arange(len(MASTS_M)), "km": MASTS_M / 1000})

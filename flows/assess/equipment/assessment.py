@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from flows.assess.equipment.cooling import UnknownName, defaults_used, thermal_model
-from flows.assess.equipment.item import LOADS, Item, Outcome, Reading, RegimeFactor, Row
+from flows.assess.equipment.item import LOADS, Item, Outcome, Reading, RegimeFactor
 from flows.assess.equipment.loads import Loaded, load_records
 from flows.assess.equipment.parts import lexicon_of, logged_work, own_parts
 from flows.assess.equipment.register import Entry
 from flows.assess.equipment.verdict import Verdict, not_assessed, verdict_of
-from flows.assess.findings import Assessment
+from flows.assess.findings import Assessment, Row
 from flows.context import Runner
 from flows.lake.records import Records
 from flows.language import _, ngettext

@@ -1,12 +1,14 @@
 """`wearline explain` for an item of substation equipment."""
 
-from typing import Any
+from datetime import date, datetime
+from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
 from flows.assess.equipment.cooling import thermal_model
 from flows.assess.equipment.register import Entry
-from flows.console import cell, print_table, say
+from flows.assess.published import fetch, in_words
+from flows.console import print_table, say
 from flows.sql import fetch_dicts
 from flows.workspace import Workspace
 from schemas.settings.equipment import EquipmentSettings
@@ -15,44 +17,82 @@ SOURCE = "source_file || ':' || source_line AS source"
 LISTED_ROWS = 24
 
 
+class Life(NamedTuple):
+    equipment_id: str
+    kind: str
+    substation: str | None
+    age_years: float | None
+    condition_k: float | None
+    condition_parameter: str | None
+    condition_life_years: float | None
+    trend_life_years: float | None
+    gas_fault: str | None
+    methane_pct: float | None
+    ethylene_pct: float | None
+    acetylene_pct: float | None
+    regime_used_pu: float | None
+    regime_life_years: float | None
+    thermal_used_years: float | None
+    thermal_recorded_years: float | None
+    thermal_assumed_years: float | None
+    load_record_years: float | None
+    load_coverage: float | None
+    thermal_assumed_rate: float | None
+    thermal_future_rate: float | None
+    thermal_life_years: float | None
+    peak_hot_spot_c: float | None
+    peak_hot_spot_at: datetime | None
+    recent_hot_spot_c: float | None
+    recent_top_oil_c: float | None
+    recent_top_oil_at: datetime | None
+    residual_life_years: float | None
+    governing_method: str | None
+    status: str
+    note: str | None
+    commissioned_on: date
+    normative_life_years: float
+    source_file: str
+    source_line: int
+
+
 def explain(database: DuckDBPyConnection, workspace: Workspace, asset_id: str) -> bool:
     query = """FROM equipment_life JOIN (SELECT * EXCLUDE (kind, substation, team) FROM equipment)
         USING (equipment_id) WHERE equipment_id = ? ORDER BY source_line DESC"""
-    items = fetch_dicts(database, query, asset_id)
+    items = fetch(database, Life, query, asset_id)
     if not items:
         return False
     item, settings = items[0], workspace.settings.equipment
-    shown = _rounded(item)
-    place = f", {item['substation']}" if item["substation"] else ""
-    say(f"Equipment {asset_id}, {item['kind']}{place}: {item['status']}")
+    shown = in_words(item, "{:.4g}".format)
+    place = f", {item.substation}" if item.substation else ""
+    say(f"Equipment {asset_id}, {item.kind}{place}: {item.status}")
     say(
         "  Register ({source_file}:{source_line}): commissioned on {commissioned_on}; in service for "
         "{age_years} years; normative life Rn {normative_life_years} years.".format_map(shown)
     )
-    if item["governing_method"]:
+    if item.governing_method:
         say(
             f"  Residual life is {shown['residual_life_years']} years, by the most cautious method: "
-            f"{item['governing_method']}. The watch begins at {settings.watch_years:g} years, "
+            f"{item.governing_method}. The watch begins at {settings.watch_years:g} years, "
             f"and the warning at {settings.warning_years:g}."
         )
-    if item["note"]:
-        say(f"  Note: {item['note']}.")
-    if item["condition_k"] is not None:
+    if item.note:
+        say(f"  Note: {item.note}.")
+    if item.condition_k is not None:
         _explain_condition(database, asset_id, shown, settings)
-    if item["gas_fault"]:
+    if item.gas_fault:
         say(
             "\nDuval's triangle: {methane_pct} % methane, {ethylene_pct} % ethylene and {acetylene_pct} % "
             "acetylene lie in zone {gas_fault}.".format_map(shown)
         )
-    if item["recent_top_oil_c"] is not None:
+    if item.recent_top_oil_c is not None:
         say(
             f"\nTop oil lately peaked at {shown['recent_top_oil_c']} °C ({shown['recent_top_oil_at']}); the "
             f"warning begins above {settings.top_oil_warning_c:g} °C, "
             f"and the limit is {settings.top_oil_limit_c:g} °C."
         )
-    if item["regime_used_pu"] is not None:
+    if item.regime_used_pu is not None:
         _explain_regimes(database, asset_id, shown)
-    if item["peak_hot_spot_c"] is not None:
+    if item.peak_hot_spot_c is not None:
         _explain_heat(database, item, shown, settings)
     log = f"""SELECT occurred_at AS "when", event, component, {SOURCE}
         FROM events WHERE asset_id = ? ORDER BY occurred_at, source_line"""
@@ -90,9 +130,10 @@ def _explain_regimes(database: DuckDBPyConnection, asset_id: str, shown: dict[st
 
 
 def _explain_heat(
-    database: DuckDBPyConnection, item: dict[str, Any], shown: dict[str, str], settings: EquipmentSettings
+    database: DuckDBPyConnection, item: Life, shown: dict[str, str], settings: EquipmentSettings
 ) -> None:
-    model = thermal_model(Entry.of(item), settings)
+    register = "FROM equipment WHERE equipment_id = ? ORDER BY source_line DESC"
+    model = thermal_model(Entry.of(fetch_dicts(database, register, item.equipment_id)[0]), settings)
     constants = ", ".join(f"{name} {value:g}" for name, value in vars(model.constants).items())
     say(f"\nThermal ageing by IEC 60076-7: {model.cooling} cooling, {model.paper} paper")
     say(f"  Constants: {constants}.")
@@ -100,7 +141,7 @@ def _explain_heat(
         f"  The hot spot peaked at {shown['peak_hot_spot_c']} °C ({shown['peak_hot_spot_at']}), and "
         f"lately at {shown['recent_hot_spot_c']} °C; the limit is {settings.hot_spot_limit_c:g} °C."
     )
-    if item["thermal_used_years"] is not None:
+    if item.thermal_used_years is not None:
         say(
             "  Loads cover {load_record_years} years, a share of {load_coverage} of its service, in which "
             "{thermal_recorded_years} years of life were used.\n"
@@ -112,11 +153,11 @@ def _explain_heat(
     years = """SELECT year, n_readings AS readings, round(recorded_days, 2) AS "days covered",
             round(aged_days, 2) AS "days of life used", round(peak_hot_spot_c, 1) AS "peak °C"
         FROM equipment_ageing WHERE equipment_id = ? ORDER BY year"""
-    _list(database, "Ageing by year", years, item["equipment_id"])
+    _list(database, "Ageing by year", years, item.equipment_id)
     files = """SELECT source_file AS file, min(source_line) || ' to ' || max(source_line) AS lines,
             min(measured_at) AS first, max(measured_at) AS last
         FROM loads WHERE equipment_id = ? GROUP BY source_file ORDER BY last"""
-    _list(database, "Load files", files, item["equipment_id"])
+    _list(database, "Load files", files, item.equipment_id)
 
 
 def _list(
@@ -126,7 +167,3 @@ def _list(
         listed = rows[-most:] if most else rows
         say(f"\n{title}" + (f", the last {len(listed)} of {len(rows):,}" if len(listed) < len(rows) else ""))
         print_table(list(rows[0]), [list(row.values()) for row in listed])
-
-
-def _rounded(row: dict[str, Any]) -> dict[str, str]:
-    return {name: f"{value:.4g}" if isinstance(value, float) else cell(value) for name, value in row.items()}

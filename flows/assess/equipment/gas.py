@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flows.assess.equipment.item import GRADES, YEAR, Estimate, Item, Row
+from flows.assess.equipment.item import GRADES, YEAR, Estimate, Item
 from flows.assess.equipment.outlook import Outlook
+from flows.assess.findings import Row
 from flows.language import Text, _, joined
 from reliability.gas import Fault, GasRise, duval_fault, gas_rise
 from schemas.parameters import CARBON_OXIDES, Parameter

@@ -6,9 +6,10 @@ from operator import attrgetter
 
 import numpy as np
 
-from flows.assess.equipment.item import LOADS, YEAR, Estimate, Item, Outcome, Paper, Row, life_left
+from flows.assess.equipment.item import LOADS, YEAR, Estimate, Item, Outcome, Paper, life_left
 from flows.assess.equipment.months import Month
 from flows.assess.equipment.service import ACT, PLAN
+from flows.assess.findings import Row
 from flows.language import Text, _, joined, ngettext
 from reliability.ageing import DAY_MIN, YEAR_MIN, cautious_rate
 from reliability.paper import paper_life_used

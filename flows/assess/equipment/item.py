@@ -9,12 +9,10 @@ from flows.assess.equipment.months import LoadRecord
 from flows.assess.equipment.parts import Work
 from flows.assess.equipment.register import Entry
 from flows.assess.events.vocabulary import WHOLE
-from flows.assess.findings import Comparison, Doubt
+from flows.assess.findings import Comparison, Doubt, Row
 from flows.language import Text, _, ngettext
 from schemas.settings.equipment import EquipmentSettings
 
-# A row of a result table.
-Row = dict[str, object]
 Grounds = tuple[tuple[str, date], ...]
 YEAR = timedelta(days=365.25)
 GRADES = ("ok", "watch", "warning", "critical")

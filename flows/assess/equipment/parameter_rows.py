@@ -1,10 +1,11 @@
 """The rows of `equipment_parameters`."""
 
 from flows.assess.equipment.history import Stretch
-from flows.assess.equipment.item import Item, Row
+from flows.assess.equipment.item import Item
 from flows.assess.equipment.outlook import Outlook
 from flows.assess.equipment.series import Limits, Series
 from flows.assess.equipment.standing import Standing
+from flows.assess.findings import Row
 from flows.language import Text, _, joined
 from reliability.condition import condition_life_years, trend_life_years
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from flows.assess.equipment.doubts import age_doubts
 from flows.assess.equipment.heat import by_heat
-from flows.assess.equipment.item import LOADS, REGIMES, YEAR, Estimate, Item, Outcome, Row, gravest
+from flows.assess.equipment.item import LOADS, REGIMES, YEAR, Estimate, Item, Outcome, gravest
 from flows.assess.equipment.parameters import by_condition
 from flows.assess.equipment.register import Entry
 from flows.assess.equipment.service import by_age, by_regimes
 from flows.assess.equipment.temperatures import HOT_SPOT, TOP_OIL, by_temperature
-from flows.assess.findings import Comparison, Doubt, Finding
+from flows.assess.findings import Comparison, Doubt, Finding, Row
 from flows.language import Text, _, joined
 
 CONDITION, LIFE, NOT_ASSESSED = "equipment_condition", "equipment_life", "not_assessed"

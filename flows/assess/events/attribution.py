@@ -19,8 +19,9 @@ from schemas.feeds import ASSET_IDS
 
 __all__ = ["WHOLE", "Unclear", "attribute", "attributed", "events_of", "unregistered"]
 
-# Sections overlap at their anchors. An insert that reaches further out than this has a mistyped km.
-MOST_OVERLAP_KM = 0.2
+# Work that reaches further out of its section than this has a mistyped km. Sections overlap at their anchors,
+# and one renewal may take in several.
+MOST_BEYOND_KM = {"insert": 0.2, "replacement": 10}
 
 
 class Unclear(StrEnum):
@@ -31,6 +32,7 @@ class Unclear(StrEnum):
     UNKNOWN_PART = "unknown_part"
     NOT_DONE = "not_done"
     PART_IN_NOTES = "part_in_notes"
+    SEVERAL = "several"
     NO_STRETCH = "no_stretch"
     OFF_SECTION = "off_section"
 
@@ -101,7 +103,7 @@ def attribute(
         faults[Unclear.NOT_DONE] = is_work & log["notes"].isin(
             filter(says_not_done, log["notes"][is_work].dropna().unique())
         )
-        faults[Unclear.PART_IN_NOTES] = _names_a_part_in_notes(log, lexicon)
+        faults |= _part_faults(log, lexicon)
     if words.has_chainage:
         faults |= _stretch_faults(log, register.drop_duplicates(ASSET_IDS[words.feed], keep="last"))
     unclear = np.select([log["unclear"] != "", *faults.values()], [log["unclear"], *faults], "")
@@ -130,11 +132,15 @@ def _with_parts(log: pd.DataFrame, words: Vocabulary, lexicon: dict[str, str]) -
     return log.assign(part=log["part"].astype(object).where(log["part"].notna(), None))
 
 
-def _names_a_part_in_notes(log: pd.DataFrame, lexicon: dict[str, str]) -> pd.Series:
-    """A replacement with no component, whose notes say "new silica gel", is no new asset."""
+def _part_faults(log: pd.DataFrame, lexicon: dict[str, str]) -> dict[Unclear, pd.Series]:
+    """A replacement with no component, of three units or noted "new silica gel", is no new asset."""
     as_whole = (log["event"] == "replacement") & log["component"].isna() & log["from_km"].isna()
     of_whole = tell_of_the_whole(log["notes"][as_whole].dropna().unique(), lexicon)
-    return as_whole & log["notes"].isin([note for note, is_whole in of_whole.items() if not is_whole])
+    return {
+        Unclear.PART_IN_NOTES: as_whole
+        & log["notes"].isin([note for note in of_whole if not of_whole[note]]),
+        Unclear.SEVERAL: as_whole & (log["quantity"] > 1),
+    }
 
 
 def _stretch_faults(log: pd.DataFrame, sections: pd.DataFrame) -> dict[Unclear, pd.Series]:
@@ -143,7 +149,7 @@ def _stretch_faults(log: pd.DataFrame, sections: pd.DataFrame) -> dict[Unclear, 
     whole_section = (log["event"] == "replacement") & log["from_km"].isna()
     outside = (log["to_km"] <= ends_km.min(axis=1)) | (log["from_km"] >= ends_km.max(axis=1))
     beyond_km = np.fmax(ends_km.min(axis=1) - log["from_km"], log["to_km"] - ends_km.max(axis=1))
-    outside |= (log["event"] == "insert") & (beyond_km > MOST_OVERLAP_KM)
+    outside |= beyond_km > log["event"].map(MOST_BEYOND_KM).astype(float)
     return {
         Unclear.NO_STRETCH: lays_wire & ~whole_section & ~(log["from_km"] < log["to_km"]),
         Unclear.OFF_SECTION: lays_wire & outside,

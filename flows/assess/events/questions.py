@@ -62,6 +62,7 @@ def _cause_and_remedy(row: pd.Series, kind: str) -> tuple[Text, Text]:
     name_the_kind = _(
         "Say in an asset_kind column which it is: wire, relay, equipment, contactor or pantograph"
     )
+    name_the_part = _("Give the part as its component, or the word 'whole' if all of it was replaced")
     give_both_ends = _(
         "Give both ends of the new wire, in km and end_km, or leave both empty for a whole section"
     )
@@ -84,10 +85,12 @@ def _cause_and_remedy(row: pd.Series, kind: str) -> tuple[Text, Text]:
                 _("Take the entry out of the log, or correct its notes"),
             )
         case Unclear.PART_IN_NOTES:
-            return (
-                _("it names no component, and its notes may speak of a part: '{notes}'", notes=row["notes"]),
-                _("Give the part as its component, or the word 'whole' if all of it was replaced"),
+            cause = _(
+                "it names no component, and its notes may speak of a part: '{notes}'", notes=row["notes"]
             )
+            return cause, name_the_part
+        case Unclear.SEVERAL:
+            return _("it names no component, and its quantity is {n:.0f}", n=row["quantity"]), name_the_part
         case Unclear.NO_STRETCH:
             return _("it does not say from where to where wire was laid"), give_both_ends
     return _("its stretch lies outside the section"), _("Correct the km or the section in the log")

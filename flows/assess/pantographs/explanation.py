@@ -1,14 +1,49 @@
 """`wearline explain` for a pantograph."""
 
-from typing import Any
+from datetime import date
+from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
-from flows.console import cell, print_table, say
-from flows.sql import fetch_dicts
+from flows.assess.published import fetch, in_words
+from flows.console import print_table, say
 from flows.workspace import Workspace
 
 MOST_ELEMENTS = 10
+
+
+class Unit(NamedTuple):
+    design: str
+    design_used: str | None
+    vehicle: str | None
+    hours_per_day: float | None
+    age_h: float | None
+    p_one_year: float | None
+    life_90_h: float | None
+    failures_logged: int | None
+    failures_predicted: float | None
+    failures_p_value: float | None
+    status: str
+    note: str | None
+    installed_on: date | None
+    observed_since: date | None
+    source_file: str
+    source_line: int
+
+
+class DesignRow(NamedTuple):
+    design: str
+    source: str
+    diagram: str
+    dynamics_factor: float | None
+    climate_factor: float | None
+    failures_logged: int | None
+    failures_predicted: float | None
+    failures_ratio: float | None
+    failures_ratio_low: float | None
+    failures_ratio_high: float | None
+    verdict: str | None
+    note: str | None
 
 
 def explain(database: DuckDBPyConnection, workspace: Workspace, asset_id: str) -> bool:
@@ -16,51 +51,53 @@ def explain(database: DuckDBPyConnection, workspace: Workspace, asset_id: str) -
             source_file, source_line
         FROM pantograph_reliability unit JOIN pantographs USING (pantograph_id)
         WHERE pantograph_id = ? ORDER BY source_line DESC LIMIT 1"""
-    units = fetch_dicts(database, query, asset_id)
+    units = fetch(database, Unit, query, asset_id)
     for unit in units:
-        shown = {name: cell(value) for name, value in unit.items()}
-        say(f"Pantograph {asset_id}{' on ' + unit['vehicle'] if unit['vehicle'] else ''}: {unit['status']}")
+        shown = in_words(unit)
+        say(f"Pantograph {asset_id}{' on ' + unit.vehicle if unit.vehicle else ''}: {unit.status}")
         say("  Design {design}, installed on {installed_on} ({source_file}:{source_line}).".format_map(shown))
-        if unit["p_one_year"] is not None:
+        if unit.p_one_year is not None:
             _explain_figures(unit, shown)
-        if unit["note"]:
-            say(f"  Note: {unit['note']}.")
-        for design in fetch_dicts(database, "FROM pantograph_designs WHERE design = ?", unit["design_used"]):
+        if unit.note:
+            say(f"  Note: {unit.note}.")
+        for design in fetch(
+            database, DesignRow, "FROM pantograph_designs WHERE design = ?", unit.design_used
+        ):
             _explain_design(design)
-            _list_subsystems(database, design["design"])
+            _list_subsystems(database, design.design)
             _list_elements(database, asset_id, workspace.settings.pantographs.service_survival)
         _list_wear(database, asset_id)
         _list_log(database, asset_id)
     return bool(units)
 
 
-def _explain_figures(unit: dict[str, Any], shown: dict[str, str]) -> None:
-    life = f"{unit['life_90_h']:,.0f} h" if unit["life_90_h"] is not None else "beyond reckoning"
+def _explain_figures(unit: Unit, shown: dict[str, str]) -> None:
+    life = f"{unit.life_90_h:,.0f} h" if unit.life_90_h is not None else "beyond reckoning"
     say(
-        f"  In use {shown['hours_per_day']} h a day; {unit['age_h']:,.0f} h since new.\n"
+        f"  In use {shown['hours_per_day']} h a day; {unit.age_h:,.0f} h since new.\n"
         f"  From its block diagram and each element's age, with no further service: it survives 365 days "
-        f"with a chance of {unit['p_one_year']:.6f}, and its 90 % life is {life}.\n"
-        f"  Failures since {unit['observed_since']}: {unit['failures_logged']} logged, "
-        f"{unit['failures_predicted']:.2f} predicted; the Poisson chance of so many or more is "
-        f"{unit['failures_p_value']:.2g}."
+        f"with a chance of {unit.p_one_year:.6f}, and its 90 % life is {life}.\n"
+        f"  Failures since {unit.observed_since}: {unit.failures_logged} logged, "
+        f"{unit.failures_predicted:.2f} predicted; the Poisson chance of so many or more is "
+        f"{unit.failures_p_value:.2g}."
     )
 
 
-def _explain_design(design: dict[str, Any]) -> None:
+def _explain_design(design: DesignRow) -> None:
     say(
-        f"\nDesign {design['design']} ({design['source']}), with factors of {design['dynamics_factor']:g} "
-        f"for dynamics and {design['climate_factor']:g} for climate"
+        f"\nDesign {design.design} ({design.source}), with factors of {design.dynamics_factor:g} "
+        f"for dynamics and {design.climate_factor:g} for climate"
     )
-    for line in design["diagram"].splitlines():
+    for line in design.diagram.splitlines():
         say(f"  {line}")
-    if design["verdict"]:
+    if design.verdict:
         say(
             "  Failures in its fleet: {failures_logged} logged, {failures_predicted:.1f} predicted; "
             "ratio {failures_ratio:.2f}, exact interval {failures_ratio_low:.2f} to "
-            "{failures_ratio_high:.2f}.".format_map(design)
+            "{failures_ratio_high:.2f}.".format_map(design._asdict())
         )
-    if design["note"]:
-        say(f"  Note: {design['note']}.")
+    if design.note:
+        say(f"  Note: {design.note}.")
 
 
 def _list_elements(database: DuckDBPyConnection, asset_id: str, survival: float) -> None:

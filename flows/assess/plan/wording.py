@@ -32,7 +32,9 @@ def money(amount: float) -> str:
     return f"{amount:,.0f}" if abs(amount) >= 100 else f"{amount:.3g}"
 
 
-def job_place(line: str | None, track: str | None, wire: int | None, from_km: float, to_km: float) -> Text:
+def job_place(
+    line: str | None, track: str | None, wire: int | None, from_km: float | None, to_km: float | None
+) -> Text:
     """For equipment, the substation."""
     if not isinstance(track, str):
         return Text(line if isinstance(line, str) else "")

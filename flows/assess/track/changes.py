@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from flows.assess.findings import Row
 from flows.assess.track.cells import REMEASURED_M, Quantity, distance_m, exact, in_order
 from flows.assess.track.latest import DATED_CELL, Latest
 from flows.assess.track.limits import Exceedance
@@ -21,7 +22,7 @@ SAME_SPOT_M = 16
 SHORTEST_MISSED_M = 50
 
 
-def exception_changes(earlier: list[Exceedance], now: list[Exceedance]) -> Iterator[dict]:
+def exception_changes(earlier: list[Exceedance], now: list[Exceedance]) -> Iterator[Row]:
     for change, figure, these, those in (
         ("new_exception", "value", now, earlier),
         ("exception_gone", "earlier", earlier, now),
@@ -40,7 +41,7 @@ def exception_changes(earlier: list[Exceedance], now: list[Exceedance]) -> Itera
                 }
 
 
-def unregistered_changes(latest: Latest, previous: Latest, today: Latest, spans: Spans) -> Iterator[dict]:
+def unregistered_changes(latest: Latest, previous: Latest, today: Latest, spans: Spans) -> Iterator[Row]:
     """`latest` is the track before `today`'s readings, and `previous` the last day's."""
     for (quantity, wire), cells in today.series.items():
         if quantity == Quantity.height_mm:
@@ -62,7 +63,7 @@ def unregistered_changes(latest: Latest, previous: Latest, today: Latest, spans:
                 yield _change("not_covered", before["first_m"][first], before["last_m"][last])
 
 
-def _thinner(earlier: NDArray, cells: NDArray) -> Iterator[dict]:
+def _thinner(earlier: NDArray, cells: NDArray) -> Iterator[Row]:
     cells = cells[distance_m(earlier, cells["worst_m"]) <= REMEASURED_M]
     if not len(cells):
         return
@@ -78,7 +79,7 @@ def _thinner(earlier: NDArray, cells: NDArray) -> Iterator[dict]:
         }
 
 
-def _change(change: str, from_m: float, to_m: float) -> dict:
+def _change(change: str, from_m: float, to_m: float) -> Row:
     return {"change": change, "from_km": round(from_m / 1000, 6), "to_km": round(to_m / 1000, 6)}
 
 

@@ -36,7 +36,8 @@ def geometry_findings(
 ) -> Assessment:
     by_asset: dict[str, list[Stretch]] = {}
     for row in exceptions.select(Stretch._fields).to_pylist():
-        by_asset.setdefault(_asset_id(row), []).append(Stretch(**row))
+        stretch = Stretch(**row)
+        by_asset.setdefault(_asset_id(stretch.line, stretch.track, stretch.section_id), []).append(stretch)
     findings = [
         _finding(asset_id, stretches, places, teams.get(asset_id), as_of)
         for asset_id, stretches in by_asset.items()
@@ -44,7 +45,7 @@ def geometry_findings(
     assessment = Assessment({}, findings)
     close: dict[str, bool] = {}
     for row in evidence.to_pylist():
-        asset_id = _asset_id(row)
+        asset_id = _asset_id(row["line"], row["track"], row["section_id"])
         assessment.evidence.setdefault(row["quantity"], {})[asset_id] = row["measured_on"]
         close[asset_id] = close.get(asset_id, False) or row["close"]
     assessment.cleared[KIND] = [asset_id for asset_id, is_close in close.items() if not is_close]
@@ -71,8 +72,8 @@ def _track_id(track: Track) -> str:
     return f"track {track.name}"
 
 
-def _asset_id(row: dict) -> str:
-    return row["section_id"] or _track_id(Track(row["line"] or "", row["track"]))
+def _asset_id(line: str | None, track: str, section_id: str | None) -> str:
+    return section_id or _track_id(Track(line or "", track))
 
 
 def _finding(

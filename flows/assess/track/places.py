@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from flows.assess.track.masts import Masts, find_masts
 from flows.assess.track.passages import Passage, geometry_batches, judged_passages
@@ -61,7 +62,7 @@ class Places:
         return lines.get(line or "", lines.get("", NO_MASTS))
 
 
-def _by_track(rows: pd.DataFrame) -> dict:
+def _by_track(rows: pd.DataFrame) -> dict[tuple[str, str], NDArray]:
     return rows.groupby([rows["line"].fillna(""), "track"]).indices
 
 

@@ -30,7 +30,7 @@ class Key(NamedTuple):
     day: date
 
     @classmethod
-    def of(cls, row: dict, day: date) -> "Key":
+    def of(cls, row: dict[str, str | None], day: date) -> "Key":
         return cls(
             row["line"] or "", row["track"] or "", "" if row["track"] else row["section_id"] or "", day
         )

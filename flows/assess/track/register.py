@@ -101,11 +101,11 @@ class Register:
         return Spans(edges_m, section_ids, np.where(lines == "", track.line or track.track, lines))
 
     @cached_property
-    def _sections_by_track(self) -> dict:
+    def _sections_by_track(self) -> dict[str, NDArray[np.intp]]:
         return self.sections.groupby("track").indices
 
     @cached_property
-    def _masts_by_track(self) -> dict:
+    def _masts_by_track(self) -> dict[str, NDArray[np.intp]]:
         return self.masts.groupby("track").indices
 
     @cached_property

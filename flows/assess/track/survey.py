@@ -11,6 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from flows.assess.findings import Row
 from flows.assess.track.cells import Quantity, exact
 from flows.assess.track.changes import RUNS_COMPARED, exception_changes, unregistered_changes
 from flows.assess.track.latest import Latest
@@ -85,7 +86,7 @@ def write_results(survey: Survey) -> None:
     found, shifts = find_masts(survey.passages, survey.registered_masts)
     masts = Masts(found["km"].to_numpy() * 1000, found["mast_id"].to_numpy(object))
     latest, verdict, previous = Latest(), Verdict([], set()), Latest()
-    changes: list[dict] = []
+    changes: list[Row] = []
     days: dict[date, list[tuple[Passage, Shift]]] = defaultdict(list)
     for passage, shift in zip(survey.passages, shifts, strict=True):
         days[passage.day].append((passage, shift))
@@ -126,7 +127,7 @@ def read_results(surveys: list[Survey]) -> dict[str, pa.Table]:
     return {name: pa.Table.from_struct_array(lists[name].chunk(0).flatten()) for name in lists.column_names}
 
 
-def _of_track(track: Track, table: Table, rows: pd.DataFrame | list[dict]) -> pa.Table:
+def _of_track(track: Track, table: Table, rows: pd.DataFrame | list[Row]) -> pa.Table:
     conformed = conform(table, rows)
     for column, name in (("line", track.line or None), ("track", track.track)):
         names = pa.repeat(pa.scalar(name, pa.string()), len(conformed))
@@ -141,14 +142,12 @@ def _as_list(rows: pa.Table) -> pa.Array:
     return pa.ListArray.from_arrays([0, len(rows)], structs)
 
 
-def _dated(change: dict, day: date, masts: Masts) -> dict:
-    return change | {
-        "measured_on": day,
-        "place": masts.place(change["worst_km"]).en if "worst_km" in change else None,
-    }
+def _dated(change: Row, day: date, masts: Masts) -> Row:
+    km = change.get("worst_km")
+    return change | {"measured_on": day, "place": masts.place(km).en if isinstance(km, float) else None}
 
 
-def _exception_row(found: Exceedance, masts: Masts) -> dict:
+def _exception_row(found: Exceedance, masts: Masts) -> Row:
     return {
         "section_id": found.section_id or None,
         **{f"{end}_km": round(getattr(found, f"{end}_m") / 1000, 6) for end in ("from", "to", "worst")},
@@ -161,7 +160,7 @@ def _exception_row(found: Exceedance, masts: Masts) -> dict:
     }
 
 
-def _evidence(latest: Latest, spans: Spans, verdict: Verdict) -> Iterator[dict]:
+def _evidence(latest: Latest, spans: Spans, verdict: Verdict) -> Iterator[Row]:
     for quantity in GEOMETRY:
         if len(cells := latest.cells(quantity)):
             days = np.full(len(spans.section_ids), "NaT", cells["day"].dtype)
@@ -181,7 +180,7 @@ def _measured(days: np.ndarray, spans: Spans) -> Iterator[tuple]:
     return ((day, name) for day, name in zip(days.tolist(), spans.section_ids.tolist(), strict=True) if day)
 
 
-def _summary(survey: Survey, latest: Latest, masts: Masts, unregistered: pd.DataFrame) -> dict:
+def _summary(survey: Survey, latest: Latest, masts: Masts, unregistered: pd.DataFrame) -> Row:
     stagger, heights = (latest.cells(quantity) for quantity in GEOMETRY)
     steepness = gradients(latest, masts.position_m)[1]
     limits = survey.settings.on_line(survey.track.line or survey.track.track)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from flows.assess.findings import Row
 from flows.assess.track.cells import CELL_M, Quantity
 from flows.assess.track.latest import Latest
 from flows.assess.track.register import Spans
@@ -17,7 +18,7 @@ CELLS_PER_KM = int(1000 / CELL_M)
 LONGEST_GAP_M = 1500
 
 
-def trace_rows(latest: Latest, spans: Spans) -> Iterator[dict]:
+def trace_rows(latest: Latest, spans: Spans) -> Iterator[Row]:
     """A row of `track_traces`, but for the track, for each quantity, wire and kilometre."""
     stagger, heights = latest.cells(Quantity.stagger_mm), latest.cells(Quantity.above_rail_mm)
     outer_mm = np.where(stagger["most"] >= -stagger["least"], stagger["most"], stagger["least"])
@@ -46,9 +47,7 @@ def route(latest: Latest, masts: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns)[pieces >= 0].round(6)
 
 
-def _by_km(
-    quantity: Quantity, wire: int, cells: NDArray, values: NDArray, badness: NDArray
-) -> Iterator[dict]:
+def _by_km(quantity: Quantity, wire: int, cells: NDArray, values: NDArray, badness: NDArray) -> Iterator[Row]:
     km, step = np.divmod((cells["worst_m"] // CELL_M).astype(int), CELLS_PER_KM)
     kms, row = np.unique(km, return_inverse=True)
     grid = np.full((len(kms), CELLS_PER_KM), np.nan, np.float32)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import duckdb
 
+from flows.assess.published import fetch
 from flows.console import print_table, say
 from flows.sql import fetch_dicts
 from flows.workspace import Workspace
@@ -67,10 +68,10 @@ SPOTS = """SELECT round(km, 3) AS km, length_m AS "length m", round(wear_mm2, 1)
 
 
 def explain(database: duckdb.DuckDBPyConnection, workspace: Workspace, asset_id: str) -> bool:
-    found = fetch_dicts(database, LIFE, asset_id)
+    found = fetch(database, Life, LIFE, asset_id)
     if not found:
         return False
-    life = Life(**found[0])
+    life = found[0]
     say(f"Section {asset_id}: {life.status}")
     say(f"  From {life.source_file}, line {life.source_line}; team {life.team or 'default'}.")
     if life.track is not None:
