@@ -39,6 +39,7 @@ def test_a_part_is_named_by_a_whole_term(component, parts):
     [
         ({"km": 0.1}, "no_stretch"),
         ({"end_km": 0.1}, "no_stretch"),
+        ({"km_unknown": True}, "no_stretch"),
         ({"km": 0.1, "end_km": 0.1}, "no_stretch"),
         ({"event": "insert"}, "no_stretch"),
         ({"event": "insert", "km": 0.5}, "no_stretch"),
@@ -63,6 +64,7 @@ def test_work_needs_one_asset_and_both_ends(cells, outcome):
 
 def test_what_is_anothers_or_was_not_done_is_left_out():
     assert read(asset_id="101", asset_kind="Transformer") == read(asset_id="T1") == read(quantity=0) == []
+    assert read("equipment", asset_id="T1", km_unknown=True) == ["whole"]
     assert read("equipment", asset_id="101", asset_kind="Transformer") == ["whole"]
 
 
@@ -129,6 +131,7 @@ def test_an_id_matches_only_through_slips_of_spelling(name, fits):
         ("wire", {"notes": "replaced 20m of wire"}, True),
         ("wire", {"notes": "replaced bird guard"}, True),
         ("wire", {"notes": "wymiana tabliczki"}, True),
+        ("wire", {"notes": "worklist al-abcdefghij, Ivanenko"}, False),
         ("wire", {"quantity": 20}, True),
         ("equipment", {}, False),
         ("equipment", {"notes": "replaced after flashover by Siemens"}, False),

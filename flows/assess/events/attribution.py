@@ -22,6 +22,7 @@ __all__ = ["WHOLE", "Unclear", "attribute", "attributed", "events_of", "unregist
 # Work that reaches further out of its section than this has a mistyped km. Sections overlap at their anchors,
 # and one renewal may take in several.
 MOST_BEYOND_KM = {"insert": 0.2, "replacement": 10}
+WORKLIST_NOTE = r"worklist(?: \S+)?(?:,|$)"
 
 
 class Unclear(StrEnum):
@@ -84,6 +85,8 @@ def attribute(
     log = log[log["asset_id"].isin(ids[kind])]
     if log.empty:
         return _with_extent(log).assign(part=None, unclear=None)
+    # A filled worklist has a column for the part, and its notes hold only the alert and who signed.
+    log = log.assign(notes=log["notes"].mask(log["notes"].str.match(WORKLIST_NOTE, na=False)))
     said = log["asset_kind"].map({text: kind_named(text) for text in log["asset_kind"].dropna().unique()})
     shared, elsewhere = pd.Series(False, log.index), pd.Series(False, log.index)
     for other in ids.keys() - {kind}:
@@ -146,7 +149,7 @@ def _part_faults(log: pd.DataFrame, lexicon: dict[str, str]) -> dict[Unclear, pd
 def _stretch_faults(log: pd.DataFrame, sections: pd.DataFrame) -> dict[Unclear, pd.Series]:
     ends_km = sections.set_index("section_id").loc[log["asset_id"], ["start_km", "end_km"]].to_numpy(float)
     lays_wire = log["event"].isin(["replacement", "insert"]) & (log["part"] == WHOLE)
-    whole_section = (log["event"] == "replacement") & log["from_km"].isna()
+    whole_section = (log["event"] == "replacement") & log["from_km"].isna() & log["km_unknown"].ne(True)
     outside = (log["to_km"] <= ends_km.min(axis=1)) | (log["from_km"] >= ends_km.max(axis=1))
     beyond_km = np.fmax(ends_km.min(axis=1) - log["from_km"], log["to_km"] - ends_km.max(axis=1))
     outside |= beyond_km > log["event"].map(MOST_BEYOND_KM).astype(float)
