@@ -21,8 +21,10 @@ def run_with_prefect(workspace: Workspace, as_of: date | None, dask_address: str
     with ExitStack() as stack:
         with progress("Starting Prefect"):
             server = stack.enter_context(for_one_run(workspace))
-            # Done while the server starts.
-            import flows.nightly  # noqa: F401
+            if server.process:
+                # Done while the server starts.
+                import flows.night
+                import flows.nightly  # noqa: F401
 
             if dask_address:
                 with connect(dask_address, workspace):

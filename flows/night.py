@@ -29,7 +29,10 @@ from flows.workspace import Workspace
 def run_night(workspace: Workspace, as_of: date | None = None, runner: Runner | None = None) -> Run:
     """Gives the published run, or raises `WearlineError` and leaves the last publication standing."""
     with holding(workspace, as_of):
+        # A night that is out of time already has a record made for it, which these steps would disturb.
+        halt_if_expired()
         _sweep(workspace)
+        halt_if_expired()
         previous = next(newest_first(workspace), None)
         run = begin_run(workspace, as_of or workspace.today())
         night, checksums = Night(workspace, run.as_of, run.run_id), Checksums(workspace)

@@ -13,7 +13,6 @@ from flows.lake.access import is_being_written
 from flows.lake.runs import Run
 from flows.language import _
 from flows.monitoring.outcome import fail_unfinished
-from flows.night import run_night
 from flows.orchestration.artifact import record_failure, record_publication
 from flows.orchestration.cluster import connect
 from flows.orchestration.runner import PrefectRunner
@@ -50,6 +49,9 @@ def nightly(workspace: str, as_of: date | None = None, dask_address: str | None 
                 watched(opened, as_of, limited=bool(deployment.id)),
                 connect(dask_address, opened) if dask_address else nullcontext() as cluster,
             ):
+                # Only now: the process that serves the schedule has no use for the models.
+                from flows.night import run_night
+
                 run = run_night(opened, as_of, PrefectRunner(cluster))
     except Exception as error:
         record_failure(error)

@@ -1,6 +1,7 @@
 import os
 import shutil
 import sys
+from pathlib import Path
 
 import pytest
 from filelock import FileLock
@@ -55,6 +56,32 @@ def demo(built_once):
         assert output.status == 0, output.out + output.err
 
     return Railway(built_once("demo", build))
+
+
+@pytest.fixture(scope="session")
+def examples(built_once):
+    """The files in data/ after their night. Shared: copy it before changing it."""
+
+    def build(root):
+        railway = Railway(root)
+        for path in (Path(__file__).parents[1] / "data").glob("*.csv"):
+            railway.drop(path.stem, path.read_bytes())
+        railway.run()
+
+    return Railway(built_once("examples", build))
+
+
+@pytest.fixture(scope="session")
+def one_pool(built_once):
+    """The cheapest published workspace that has an alert. Shared: copy it before changing it."""
+
+    def build(root):
+        railway = Railway(root)
+        header = "pool_id,relay_type,in_service,in_stock,mtbf_h,lead_time_h"
+        railway.drop("relays", f"{header}\nP1,R,500,0,50000,720\n")
+        railway.run()
+
+    return Railway(built_once("one-pool", build))
 
 
 def pytest_collection_modifyitems(items):

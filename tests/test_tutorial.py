@@ -7,8 +7,7 @@ import subprocess
 from pathlib import Path
 
 from tests.alerts.servers import Mailbox
-from tests.orchestration.rig import fresh_machine
-from tests.railway import Railway, call
+from tests.railway import call
 
 ROOT = Path(__file__).parents[1]
 
@@ -18,14 +17,8 @@ def run(line):
     if program != "wearline":
         return subprocess.run(line, shell=True, check=True, capture_output=True, text=True).stdout
     if arguments[0] == "schedule":
-        with Railway(".").start(
-            *arguments, "--port", 0, env=fresh_machine(Path.cwd().parent / "home")
-        ) as process:
-            said = next((line for line in process.stdout if line.startswith("Next run")), "")
-            process.terminate()
-            errors = process.communicate()[1]
-        assert "02:30" in said, errors
-        return said
+        # tests/orchestration/test_served.py runs this line, as it has a Prefect server.
+        return ""
     target = Path(arguments[-1]) if ">" in arguments else None
     output = call(*(arguments[:-2] if target else arguments))
     assert output.status == 0, line + output.out + output.err

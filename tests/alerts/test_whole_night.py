@@ -1,9 +1,16 @@
 """From files in the inbox to tables and messages."""
 
+import pytest
+
 RELAYS = (
     "pool_id,relay_type,in_service,in_stock,mtbf_h,lead_time_h,depot,team\nP1,R,500,{},50000,720,East,north\n"
 )
 LOADS = "equipment_id,measured_at,hot_spot_c\nT1,{0} 10:00,80\nT1,{0} 11:00,82\n"
+
+
+@pytest.fixture
+def railway(bare_railway):
+    return bare_railway
 
 
 def states(railway, kind):

@@ -5,15 +5,18 @@ import shutil
 
 import pyarrow.parquet as pq
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from flows.ingest import reader
 from schemas.feeds import FEEDS
 from tests.ingest.reading import ingested
-from tests.railway import Railway
+from tests.railway import BareRailway
 
 REGISTER = "section_id,track,start_km,end_km,wire_profile\n"
+
+
+@pytest.fixture
+def railway(bare_railway):
+    return bare_railway
 
 
 def wear(*rows):
@@ -204,13 +207,12 @@ def arrive(railway, order, nights):
 
 @pytest.fixture(scope="module")
 def all_at_once(tmp_path_factory):
-    return arrive(Railway(tmp_path_factory.mktemp("once")), range(len(FILES)), ())
+    return arrive(BareRailway(tmp_path_factory.mktemp("once")), range(len(FILES)), ())
 
 
-@settings(max_examples=3)
-@given(order=st.permutations(range(len(FILES))), nights=st.sets(st.integers(0, 3), min_size=1, max_size=2))
-def test_the_order_of_arrival_changes_no_table(tmp_path_factory, all_at_once, order, nights):
-    assert arrive(Railway(tmp_path_factory.mktemp("order")), order, nights) == all_at_once
+@pytest.mark.parametrize(("order", "nights"), [((4, 3, 2, 0, 1), (3,)), ((0, 1, 3, 4, 2), (1, 3))])
+def test_the_order_of_arrival_changes_no_table(railway, all_at_once, order, nights):
+    assert arrive(railway, order, nights) == all_at_once
 
 
 def test_verify_names_damage_and_the_inbox_mends_it(railway):

@@ -42,13 +42,14 @@ def test_a_killed_night_leaves_no_lock_and_loses_nothing(drill, trial, stage):
     assert runs[-1]["files_refused"] == 1
 
 
-@pytest.mark.parametrize("room_bytes", [4_000, 3_000_000])
-def test_a_night_out_of_disk_fails_plainly_and_loses_nothing(drill, trial, room_bytes):
-    limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (room_bytes, room_bytes))
-    process = start_night(trial.root, limit)
-    process.join()
-    assert process.exitcode == 1 and "File too large" in trial.cli("status").out
-    assert published(trial.root) == drill[1]
+def test_nights_out_of_disk_fail_plainly_and_lose_nothing(drill, trial):
+    # No room for the rows, and then none for the database.
+    for room_bytes in (4_000, 3_000_000):
+        limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (room_bytes, room_bytes))
+        process = start_night(trial.root, limit)
+        process.join()
+        assert process.exitcode == 1 and "File too large" in trial.cli("status").out
+        assert published(trial.root) == drill[1]
     assert faults_after_kill(trial.root, *drill[1:]) == []
 
 

@@ -24,9 +24,8 @@ from flows.lake import disk
 from flows.publish.spreadsheet import write_csv
 from schemas.feeds import FEEDS
 from schemas.tables import TABLES
-from tests.railway import Railway
+from tests.railway import BareRailway, Railway
 
-DATA = Path(__file__).parents[2] / "data"
 HOLDER = """
 import duckdb, sys
 database = duckdb.connect(sys.argv[1], read_only=sys.argv[2] == "read-only")
@@ -35,18 +34,14 @@ for statement in sys.stdin:
 """
 
 
-@pytest.fixture(scope="module")
-def examples(tmp_path_factory):
-    railway = Railway(tmp_path_factory.mktemp("examples"))
-    for path in DATA.glob("*.csv"):
-        railway.drop(path.stem, path.read_bytes())
-    railway.run()
-    return railway
-
-
 @pytest.fixture
 def copy(examples, tmp_path):
     return Railway(shutil.copytree(examples.root, tmp_path / "it's [a] copy=1 Депо"))
+
+
+@pytest.fixture
+def pool(one_pool, tmp_path):
+    return Railway(shutil.copytree(one_pool.root, tmp_path / "it's [a] copy=1 Депо"))
 
 
 @contextmanager
@@ -92,54 +87,54 @@ def test_a_moved_workspace_and_a_deleted_database_lose_nothing(examples, copy):
     assert copy.column("SELECT count(DISTINCT run_id) FROM wire_life_history") == [2]
 
 
-def test_the_night_publishes_while_an_analyst_reads(copy):
-    with analyst(copy, "read-only") as ask:
+def test_the_night_publishes_while_an_analyst_reads(pool):
+    with analyst(pool, "read-only") as ask:
         assert ask("SELECT count(*) FROM runs") == "[(1,)]"
-        copy.run()
-        assert ask("SELECT count(*) FROM wire_life") == "[(3,)]"
-        assert copy.column("SELECT count(*) FROM runs") == [2]
-    assert not (copy.root / "set-aside").exists()
+        pool.run()
+        assert ask("SELECT count(*) FROM relay_spares") == "[(1,)]"
+        assert pool.column("SELECT count(*) FROM runs") == [2]
+    assert not (pool.root / "set-aside").exists()
 
 
-def test_what_an_analyst_wrote_is_set_aside_and_the_new_database_opens(copy):
-    with analyst(copy, "read-write") as ask:
+def test_what_an_analyst_wrote_is_set_aside_and_the_new_database_opens(pool):
+    with analyst(pool, "read-write") as ask:
         ask("CREATE TABLE mine AS SELECT 42 AS answer")
-        assert (copy.root / "wearline.duckdb.wal").exists()
-        assert "set-aside" in copy.run().out
-        assert copy.column("SELECT count(*) FROM runs") == [2]
-    (kept,) = (copy.root / "set-aside").glob("*.duckdb")
+        assert (pool.root / "wearline.duckdb.wal").exists()
+        assert "set-aside" in pool.run().out
+        assert pool.column("SELECT count(*) FROM runs") == [2]
+    (kept,) = (pool.root / "set-aside").glob("*.duckdb")
     script = "import duckdb, sys; print(duckdb.connect(sys.argv[1]).sql('FROM mine').fetchall())"
     assert subprocess.check_output([sys.executable, "-c", script, kept], text=True).strip() == "[(42,)]"
 
 
-def test_an_analyst_who_writes_after_the_night_misleads_no_reader(copy):
-    warnings = "SELECT count(*) FROM alerts WHERE severity = 'warning'"
-    (n_warnings,) = copy.column(warnings)
-    with analyst(copy, "read-write") as ask:
-        assert ask(warnings) == f"[({n_warnings},)]" and n_warnings
-        copy.run()
+def test_an_analyst_who_writes_after_the_night_misleads_no_reader(pool):
+    critical = "SELECT count(*) FROM alerts WHERE severity = 'critical'"
+    (n_critical,) = pool.column(critical)
+    with analyst(pool, "read-write") as ask:
+        assert ask(critical) == f"[({n_critical},)]" and n_critical
+        pool.run()
         ask("UPDATE alerts SET severity = 'watch'")
-        assert (copy.root / "wearline.duckdb.wal").exists()
-        assert copy.column(warnings) == [n_warnings]
-        copy.run()
-        assert copy.column(warnings) == [n_warnings]
-    copy.run()
-    assert copy.column(warnings) == [n_warnings]
-    assert not (copy.root / "wearline.duckdb").is_symlink() and not any(copy.root.glob(".published/*"))
-    assert len(list(copy.root.glob("set-aside/*.duckdb"))) == 1
+        assert (pool.root / "wearline.duckdb.wal").exists()
+        assert pool.column(critical) == [n_critical]
+        pool.run()
+        assert pool.column(critical) == [n_critical]
+    pool.run()
+    assert pool.column(critical) == [n_critical]
+    assert not (pool.root / "wearline.duckdb").is_symlink() and not any(pool.root.glob(".published/*"))
+    assert len(list(pool.root.glob("set-aside/*.duckdb"))) == 1
 
 
-def test_wearlines_commands_never_replay_a_log_and_warn_of_a_changed_database(copy):
+def test_wearlines_commands_never_replay_a_log_and_warn_of_a_changed_database(pool):
     count = ("sql", "SELECT count(*) FROM alerts", "--format", "csv")
-    published = copy.cli(*count).out
-    with analyst(copy, "read-write") as ask:
+    published = pool.cli(*count).out
+    with analyst(pool, "read-write") as ask:
         ask("DELETE FROM alerts")
-    assert copy.column(count[1]) == [0] and copy.cli(*count).out == published
-    duckdb.connect(copy.root / "wearline.duckdb").close()
-    assert "Someone has changed wearline.duckdb" in copy.cli(*count).err
+    assert pool.column(count[1]) == [0] and pool.cli(*count).out == published
+    duckdb.connect(pool.root / "wearline.duckdb").close()
+    assert "Someone has changed wearline.duckdb" in pool.cli(*count).err
 
 
-def test_files_that_cannot_be_replaced_are_named_and_stop_no_other(copy, monkeypatch):
+def test_files_that_cannot_be_replaced_are_named_and_stop_no_other(pool, monkeypatch):
     replace = Path.replace
     held = {"wearline.duckdb": errno.EACCES, "index.html": errno.EBUSY, "runs.csv": errno.EBUSY}
     refusals_left = {"worklist.xlsx": 1}
@@ -152,23 +147,23 @@ def test_files_that_cannot_be_replaced_are_named_and_stop_no_other(copy, monkeyp
 
     monkeypatch.setattr(Path, "replace", as_a_share_would)
     monkeypatch.setattr(disk, "RENAME_PAUSES_S", (0.01,))
-    output = copy.run(expect=3)
-    (word,) = copy.root.glob("reports/digests/*-failure-*")
+    output = pool.run(expect=3)
+    (word,) = pool.root.glob("reports/digests/*-failure-*")
     for text in (output.out, word.read_text(encoding="utf-8")):
         assert all(name in text for name in ("wearline.new.duckdb", "index.new.html", "exports/runs.csv"))
         assert "worklist" not in text and "stands" not in text
-    assert pq.read_metadata(copy.root / "exports/runs.parquet").num_rows == 2
+    assert pq.read_metadata(pool.root / "exports/runs.parquet").num_rows == 2
     monkeypatch.undo()
-    copy.run()
-    assert not any(copy.root.glob("**/*.new.*"))
+    pool.run()
+    assert not any(pool.root.glob("**/*.new.*"))
 
 
-def test_a_report_that_cannot_be_written_leaves_a_published_night_that_says_so(copy):
-    shutil.rmtree(copy.root / "reports")
-    (copy.root / "reports").write_text("a file in the folder's way")
-    assert "reports/worklist.xlsx could not be written" in copy.run(expect=3).out
-    assert copy.column("SELECT status FROM runs") == ["published", "published"]
-    assert copy.cli("status", "--check").status == 3
+def test_a_report_that_cannot_be_written_leaves_a_published_night_that_says_so(pool):
+    shutil.rmtree(pool.root / "reports")
+    (pool.root / "reports").write_text("a file in the folder's way")
+    assert "reports/worklist.xlsx could not be written" in pool.run(expect=3).out
+    assert pool.column("SELECT status FROM runs") == ["published", "published"]
+    assert pool.cli("status", "--check").status == 3
 
 
 def test_exports_hold_the_tables_and_only_what_changed_is_rewritten(copy):
@@ -204,7 +199,7 @@ def test_any_damaged_cache_is_rebuilt(examples, copy):
         content[len(content) // 2] ^= 1
         path.write_bytes(content if number % 2 else b"")
     (copy.root / "lake/published.json").write_text("")
-    assert "A damaged cache was rebuilt" in copy.run().out
+    assert "A damaged cache was rebuilt" in BareRailway(copy.root).run().out
     assert contents(copy) == contents(examples)
 
 
@@ -221,21 +216,21 @@ print(duckdb.__version__[:3], *(len(database.sql(f'FROM "{name}"').fetchall()) f
     assert answer == ["1.4", *(str(len(examples.query(f'FROM "{name}"'))) for name in names)]
 
 
-def test_a_newer_lake_is_refused_untouched(copy):
-    (copy.root / "lake" / "format.json").write_text('{"format_version": 99}')
+def test_a_newer_lake_is_refused_untouched(pool):
+    (pool.root / "lake" / "format.json").write_text('{"format_version": 99}')
 
     def lake():
-        return {path: path.stat().st_mtime_ns for path in (copy.root / "lake").rglob("*")}
+        return {path: path.stat().st_mtime_ns for path in (pool.root / "lake").rglob("*")}
 
     before = lake()
     for command in (
         ["run", "--no-prefect"],
-        ["retract", "wear/export.csv"],
+        ["retract", "relays/export.csv"],
         ["verify"],
         ["status"],
         ["alerts", "list"],
     ):
-        output = copy.cli(*command)
+        output = pool.cli(*command)
         assert output.status == 1 and "format version 99" in output.err
     assert lake() == before
 
@@ -249,5 +244,5 @@ def test_a_model_that_breaks_stops_no_other_and_shows_nothing_as_fine(copy, monk
     broken = "SELECT state FROM alerts WHERE kind = 'not_assessed' AND asset_id = 'relays'"
     assert copy.column(broken) == ["open"]
     monkeypatch.undo()
-    copy.run()
+    BareRailway(copy.root).run()
     assert copy.column(broken) == ["resolved"]

@@ -5,8 +5,6 @@ import pytest
 from tests.alerts.servers import Hook
 from tests.railway import Railway
 
-RELAYS = "pool_id,relay_type,in_service,in_stock,mtbf_h,lead_time_h\nP1,R,500,0,50000,720\n"
-
 
 class Watched(Railway):
     """A published workspace with one critical alert, a channel and a heartbeat."""
@@ -41,14 +39,6 @@ class Watched(Railway):
         lines = (self.root / "exports/wearline.prom").read_text().splitlines()
         pairs = (line.removeprefix("wearline_").rpartition(" ") for line in lines if line[0] != "#")
         return {name: float(value) for name, _, value in pairs}
-
-
-@pytest.fixture(scope="session")
-def one_pool(tmp_path_factory):
-    railway = Railway(tmp_path_factory.mktemp("one-pool"))
-    railway.drop("relays", RELAYS)
-    railway.run()
-    return railway
 
 
 @pytest.fixture

@@ -2,15 +2,17 @@
 
 import json
 import shutil
+import sys
 import time
 from datetime import timedelta
 
 import pytest
 from filelock import FileLock
 
-from flows.lake.runs import begin_run, last_published
+from flows.lake.runs import begin_run, last_published, newest_first
 from flows.monitoring.salvage import salvage_workspace
 from flows.workspace import Workspace
+from tests.railway import judging_directly
 
 NEXT = "2026-01-02"
 
@@ -77,6 +79,12 @@ def test_a_hung_night_is_stopped_at_its_limit_and_blocks_no_other(watched):
     assert watched.column("SELECT status FROM runs ORDER BY run_id") == ["published", "failed", "published"]
 
 
+def test_a_night_that_is_out_of_time_before_it_begins_starts_no_record(watched, monkeypatch):
+    monkeypatch.setattr("flows.night.halt_if_expired", lambda: sys.exit(1))
+    watched.run(NEXT, expect=1)
+    assert [run.status for run in newest_first(Workspace.open(watched.root))] == ["published"]
+
+
 def test_the_next_night_tells_of_one_that_was_killed(watched):
     workspace = Workspace.open(watched.root)
     begin_run(workspace, last_published(workspace).as_of + timedelta(days=1))
@@ -131,7 +139,8 @@ def test_retention_deletes_only_what_is_old_and_asked_for(watched):
     for number, day in enumerate(("2026-02-01", "2026-02-02")):
         relays = watched.root / "inbox/relays/export.csv"
         relays.write_text(relays.read_text().replace(f"500,{number},", f"500,{number + 1},"))
-        watched.run(day)
+        with judging_directly():
+            watched.run(day)
     assert len(watched.query("FROM relay_spares_history")) == len(list(aside.iterdir())) == 3
     stored = set(watched.root.glob("lake/data/*/*"))
     watched.settings("[retention]\nruns_days = 40\nresults_days = 10\ndigests_days = 10\nset_aside_days = 10")

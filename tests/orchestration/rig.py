@@ -10,23 +10,12 @@ from contextlib import suppress
 import httpx
 import psutil
 
-from tests.railway import COMMAND, Output, Railway
+from tests.railway import COMMAND, Output
 
 DEADLINE_S = 240
-SECTIONS = "section_id,track,start_km,end_km,wire_profile\nA,1,0,1,AC-100\n"
-
-
-def small_railway(root):
-    railway = Railway(root)
-    railway.drop("sections", SECTIONS)
-    return railway
-
-
-def read_railway(root):
-    """One whose file is read already, which spares each night's process seconds of imports."""
-    railway = small_railway(root)
-    railway.run()
-    return railway
+SECRET = "hunter2-token"
+AWKWARD_NAME = "<b>[x](y)``` *z*.csv"
+RUN = ("run", "--as-of", "2026-01-01")
 
 
 def fresh_machine(home, **variables):
@@ -45,7 +34,7 @@ def wait_for(condition, what):
     deadline_s = time.monotonic() + DEADLINE_S
     while not (found := condition()):
         assert time.monotonic() < deadline_s, f"gave up waiting for {what}"
-        time.sleep(0.2)
+        time.sleep(0.3)
     return found
 
 
@@ -125,13 +114,11 @@ class Api:
     """Prefect's REST API, so that the tests do not depend on the client under test."""
 
     def __init__(self, url):
-        self.url = url
+        self.url, self._client = url, httpx.Client(timeout=DEADLINE_S, trust_env=False)
 
     def call(self, method, path, **body):
         def ask():
-            response = httpx.request(
-                method, self.url + path, json=body or None, timeout=DEADLINE_S, trust_env=False
-            )
+            response = self._client.request(method, self.url + path, json=body or None)
             # The server's answer while its SQLite is busy, which Prefect's own client also waits out.
             return response.status_code != httpx.codes.SERVICE_UNAVAILABLE and response
 

@@ -5,7 +5,6 @@ import os
 import shutil
 import sqlite3
 from contextlib import closing
-from types import SimpleNamespace
 
 import pytest
 import requests
@@ -14,19 +13,17 @@ from flows.orchestration import environment
 from flows.workspace import Workspace
 from tests.alerts.servers import dead_port
 from tests.orchestration.rig import (
+    AWKWARD_NAME,
+    RUN,
+    SECRET,
     alive,
     comparable,
     finished,
     fresh_machine,
-    small_railway,
     wait_for,
     wearline,
 )
 from tests.railway import Railway
-
-SECRET = "hunter2-token"
-AWKWARD_NAME = "<b>[x](y)``` *z*.csv"
-RUN = ("run", "--as-of", "2026-01-01")
 
 
 def recorded(railway, query):
@@ -36,23 +33,6 @@ def recorded(railway, query):
 
 def newest_summary(railway):
     return json.loads(recorded(railway, "SELECT data FROM artifact ORDER BY created DESC")[0][0])
-
-
-@pytest.fixture(scope="module")
-def first(tmp_path_factory):
-    """A first night with a good and a bad file, behind proxies that do not work."""
-    folder = tmp_path_factory.mktemp("first")
-    railway = small_railway(folder / "залізниця #50%")
-    railway.drop("events", "nothing,useful\n1,2\n", AWKWARD_NAME)
-    with dead_port() as port:
-        railway.settings(
-            f'[alerts]\nretries = 0\n[teams.default]\nnotify = ["json://user:{SECRET}@127.0.0.1:{port}/hook"]'
-        )
-        twin = Railway(shutil.copytree(railway.root, folder / "twin"))
-        proxies = {"HTTP_PROXY": f"http://127.0.0.1:{port}", "ALL_PROXY": f"socks5://127.0.0.1:{port}"}
-        output = finished(wearline(railway, fresh_machine(folder / "home", **proxies), *RUN))
-        direct = twin.cli(*RUN, "--no-prefect")
-    return SimpleNamespace(railway=railway, output=output, twin=twin, direct=direct, home=folder / "home")
 
 
 @pytest.fixture

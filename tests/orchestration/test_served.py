@@ -1,12 +1,12 @@
 """All that needs a lasting Prefect server: `wearline schedule`, `prefect.yaml` and Dask.
 
-Servers are slow to start, so one story runs through the file: a schedule is killed in a night, with its
-server, and is started again. The other tests share that second server.
+Servers are slow to start, so the tests share the one that a schedule starts.
 """
 
 import json
 import os
 import re
+import shlex
 import shutil
 import signal
 import socket
@@ -28,14 +28,12 @@ from tests.orchestration.rig import (
     finished,
     fresh_machine,
     module,
-    read_railway,
     wait_for,
     wearline,
 )
 from tests.railway import Railway
 
 REPOSITORY = Path(__file__).parents[2]
-EXAMPLES = sorted((REPOSITORY / "data").glob("*.csv"))
 LEAP_DAYS = "30 2 29 2 *"
 # Maps from inside a stage, and prints the most items that were in hand at once.
 PEAKS = """
@@ -80,8 +78,8 @@ def await_end(job, api, flow_run):
     return api.call("GET", f"/flow_runs/{flow_run['id']}")
 
 
-def in_state(api, state):
-    return api.find("flow_runs", flow_runs={"state": {"type": {"any_": [state]}}})
+def in_state(api, state, **filters):
+    return api.find("flow_runs", flow_runs={"state": {"type": {"any_": [state]}}, **filters})
 
 
 def nights(railway):
@@ -100,34 +98,24 @@ def holding_up_nights(railway):
     return FileLock(railway.root / "lake" / "publish.lock")
 
 
+def copy_of(railway, root):
+    """Its files are read already, which spares each night's process seconds of imports."""
+    return Railway(shutil.copytree(railway.root, root))
+
+
 @pytest.fixture(scope="module")
-def killed(tmp_path_factory):
+def serving(tmp_path_factory, one_pool, first):
     folder = tmp_path_factory.mktemp("schedule")
-    railway, env = read_railway(folder / "railway"), fresh_machine(folder / "home")
-    env["PREFECT_RUNNER_POLL_FREQUENCY"] = "1"
+    railway = copy_of(one_pool, folder / "railway")
     railway.settings(SETTINGS)
     (railway.root / ".prefect").mkdir()
-    (railway.root / ".prefect" / "prefect.db").write_text("a damaged database is begun again")
-    far_hour = (datetime.now(UTC).hour + 12) % 24
-    with (
-        wearline(railway, env, "schedule", "--cron", f"0 {far_hour} * * *") as job,
-        holding_up_nights(railway),
-    ):
-        api = await_serving(job)
-        fired = job.wait_for(lambda: in_state(api, "SCHEDULED"), "the server to plan its nights")[0]
-        due_now = {"type": "SCHEDULED", "state_details": {"scheduled_time": datetime.now(UTC).isoformat()}}
-        api.call("POST", f"/flow_runs/{fired['id']}/set_state", state=due_now, force=True)
-        job.wait_for(lambda: nights(railway)[-1]["status"] == "running", "the night")
-        job.kill_all()
-    return SimpleNamespace(railway=railway, env=env, fired=fired, n_nights=len(nights(railway)))
-
-
-@pytest.fixture(scope="module")
-def serving(killed):
-    with wearline(killed.railway, killed.env, "schedule") as job:
+    for path in first.railway.root.glob(".prefect/prefect.db*"):
+        shutil.copy(path, railway.root / ".prefect")
+    env = fresh_machine(folder / "home", PREFECT_RUNNER_POLL_FREQUENCY="1")
+    with wearline(railway, env, "schedule") as job:
         api = await_serving(job)
         (deployment,) = api.find("deployments")
-        yield SimpleNamespace(job=job, api=api, deployment=deployment, railway=killed.railway, env=killed.env)
+        yield SimpleNamespace(job=job, api=api, deployment=deployment, railway=railway, env=env)
 
 
 @pytest.fixture
@@ -144,12 +132,8 @@ def test_it_takes_its_defaults_from_the_settings_and_serves_the_ui(serving):
     assert "<title>Prefect" in page.text
 
 
-def test_a_restart_replays_nothing(killed, serving):
-    assert killed.fired["auto_scheduled"] and serving.api.state(killed.fired) == "CRASHED"
-    assert serving.deployment["global_concurrency_limit"] is None
-    waiting = in_state(serving.api, "SCHEDULED") + in_state(serving.api, "PENDING")
-    assert all(datetime.fromisoformat(run["expected_start_time"]) > datetime.now(UTC) for run in waiting)
-    assert len(nights(killed.railway)) == killed.n_nights
+def test_its_server_keeps_the_history_of_an_earlier_one(serving):
+    assert in_state(serving.api, "COMPLETED", deployment_id={"is_null_": True})
 
 
 def test_a_skipped_night_is_told_and_retried_with_fresh_settings(serving):
@@ -162,7 +146,7 @@ def test_a_skipped_night_is_told_and_retried_with_fresh_settings(serving):
     failure, publication = serving.api.summaries(flow_run)
     assert "another run is already working" in failure
     assert publication.startswith("## Published\n") and "(simulated data)" in publication
-    assert [night["status"] for night in nights(serving.railway)] == ["published", "interrupted", "published"]
+    assert [night["status"] for night in nights(serving.railway)] == ["published", "published"]
     told = "".join(path.read_text() for path in serving.railway.root.glob("reports/digests/*-failure-*"))
     assert "was skipped" in told
     serving.job.wait_for(lambda: "Published as of" in serving.job.output().out, "the schedule's log")
@@ -212,8 +196,8 @@ def test_a_second_schedule_is_refused(serving):
     assert "already serving" in output.err
 
 
-def test_prefect_yaml_deploys_to_a_process_worker(serving, client_env, tmp_path):
-    api, railway = serving.api, read_railway(tmp_path / "railway")
+def test_prefect_yaml_deploys_to_a_process_worker(serving, client_env, one_pool, tmp_path):
+    api, railway = serving.api, copy_of(one_pool, tmp_path / "railway")
     (railway.root / "inbox").rename(railway.root / "unmounted")
     env = client_env | {"WEARLINE_WORKSPACE": str(railway.root)}
 
@@ -241,19 +225,45 @@ def test_prefect_yaml_deploys_to_a_process_worker(serving, client_env, tmp_path)
     assert (ended["state_type"], ended["run_count"]) == ("COMPLETED", 1)
     assert ended["empirical_policy"]["retries"] == 2
     assert api.summaries(flow_run)[0].startswith("## Published, with problems")
-    assert railway.column("SELECT section_id FROM wire_life") == ["A"]
+    assert railway.column("SELECT pool_id FROM relay_spares_history") == ["P1", "P1"]
 
 
-def test_on_a_configured_server_it_starts_none_and_stops_on_sigterm(serving, client_env, railway):
-    with wearline(railway, client_env, "schedule") as job:
-        assert await_serving(job).url == serving.api.url
-        assert not job.children()
+def test_on_a_configured_server_a_restart_replays_nothing_and_sigterm_pauses_it(
+    serving, client_env, one_pool, tmp_path
+):
+    api, railway = serving.api, copy_of(one_pool, tmp_path / "railway")
+
+    def deployment_of(served):
+        deployments = {found["parameters"]["workspace"]: found for found in api.find("deployments")}
+        return deployments[str(served.root)]
+
+    far_hour = (datetime.now(UTC).hour + 12) % 24
+    with (
+        wearline(railway, client_env, "schedule", "--cron", f"0 {far_hour} * * *") as job,
+        holding_up_nights(railway),
+    ):
+        assert await_serving(job).url == api.url and not job.children()
+        ours = {"deployment_id": {"any_": [deployment_of(railway)["id"]]}}
+        fired = job.wait_for(lambda: in_state(api, "SCHEDULED", **ours), "the server to plan its nights")[0]
+        due_now = {"type": "SCHEDULED", "state_details": {"scheduled_time": datetime.now(UTC).isoformat()}}
+        api.call("POST", f"/flow_runs/{fired['id']}/set_state", state=due_now, force=True)
+        job.wait_for(lambda: nights(railway)[-1]["status"] == "running", "the night")
+        job.kill_all()
+
+    # Started again as the tutorial does it.
+    tutorial = (REPOSITORY / "docs/tutorial.md").read_text(encoding="utf-8")
+    command = re.search(r"^wearline (schedule.*)", tutorial, re.MULTILINE)[1]
+    with wearline(railway, client_env, *shlex.split(command)) as job:
+        await_serving(job)
+        waiting = in_state(api, "SCHEDULED", **ours) + in_state(api, "PENDING", **ours)
         job.process.terminate()
         output = job.finish()
-    assert (output.status, output.err) == (0, "")
-    deployments = {found["parameters"]["workspace"]: found for found in serving.api.find("deployments")}
-    assert deployments[str(railway.root)]["paused"]
-    assert not deployments[str(serving.railway.root)]["paused"]
+    assert (output.status, output.err) == (0, "") and re.search("Next run: .* 02:30", output.out)
+    assert fired["auto_scheduled"] and api.state(fired) == "CRASHED" and len(nights(railway)) == 2
+    assert all(datetime.fromisoformat(run["expected_start_time"]) > datetime.now(UTC) for run in waiting)
+    restarted = deployment_of(railway)
+    assert len(restarted["schedules"]) == 1 and restarted["global_concurrency_limit"] is None
+    assert restarted["paused"] and not deployment_of(serving.railway)["paused"]
 
 
 def test_a_cron_that_never_falls_due_is_bad_usage(client_env, railway):
@@ -269,12 +279,10 @@ def contents(railway):
     return tables | railway.one("SELECT count(*), bit_xor(hash(w)) FROM wear_readings w")
 
 
-def test_two_dask_workers_give_the_tables_of_a_local_run_though_one_is_killed(serving, client_env, tmp_path):
-    railway, local = Railway(tmp_path / "railway"), Railway(tmp_path / "local")
-    for example in EXAMPLES:
-        railway.drop(example.stem, example.read_bytes())
-    shutil.copytree(railway.root, local.root, dirs_exist_ok=True)
-    local.run("2026-01-01")
+def test_two_dask_workers_give_the_tables_of_a_local_run_though_one_is_killed(
+    serving, client_env, examples, railway, tmp_path
+):
+    shutil.copytree(examples.root / "inbox", railway.root / "inbox", dirs_exist_ok=True)
     (tmp_path / "trap").touch()
     with (
         cluster(tmp_path, serving.env, n_workers=2) as (address, worker_ids),
@@ -284,11 +292,11 @@ def test_two_dask_workers_give_the_tables_of_a_local_run_though_one_is_killed(se
         psutil.Process(int(stalled.suffix[1:])).kill()
         output = job.finish()
     assert (output.status, output.err) == (0, "")
-    assert contents(railway) == contents(local)
+    assert contents(railway) == contents(examples)
     assert contents(railway)["wire_life"]
 
     readings = [line.split(" ", 1) for line in (tmp_path / "readers").read_text().splitlines()]
-    n_files = len(EXAMPLES)
+    n_files = len(list(railway.root.glob("inbox/*/*")))
     assert {int(pid) for pid, _ in readings} == worker_ids
     assert (len({path for _, path in readings}), len(readings)) == (n_files, n_files + 1)
     last = {"name": {"any_": [f"Reading files {n_files}/{n_files}"]}}

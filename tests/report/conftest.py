@@ -35,9 +35,12 @@ def read(browser):
 
 
 @pytest.fixture(scope="session")
-def odd(tmp_path_factory):
+def odd(built_once):
     """A small railway with awkward names, after its night. Shared: copy it before changing it."""
-    railway = Railway(tmp_path_factory.mktemp("odd") / "залізниця #1")
-    depot.fill_inbox(railway)
-    railway.run(depot.AS_OF, expect=3)
-    return railway
+
+    def build(root):
+        railway = Railway(root)
+        depot.fill_inbox(railway)
+        railway.run(depot.AS_OF, expect=3)
+
+    return Railway(built_once("залізниця #1", build))
