@@ -12,10 +12,10 @@ from babel.messages.extract import extract_from_dir
 
 import flows
 from flows.assess.events.vocabulary import WHOLE, vocabularies
-from flows.language import Text, _, catalogue, joined, ngettext
+from flows.language import STORED, Text, _, catalogue, from_english, joined, ngettext
 from flows.publish.report.selections import SELECTIONS
 from schemas.feeds import FEEDS
-from schemas.languages import ENGLISH, LANGUAGES
+from schemas.languages import ENGLISH, LANGUAGES, LOCALE
 
 FLOWS = Path(flows.__file__).parent
 SOURCES = [("**.py", "python"), ("**.jinja", "jinja2")]
@@ -97,7 +97,39 @@ def test_a_catalogue_holds_every_message_with_its_fields(language):
 
 @each_language
 def test_a_catalogue_holds_nothing_that_is_not_used(language):
-    assert [key for key in entries(language) if key not in used()] == []
+    assert [key for key in entries(language) if key not in used() and key[0] != STORED] == []
+
+
+@each_language
+def test_each_stored_clause_keeps_its_fields_and_is_still_said(language):
+    """tests/ingest/reading.py finds those that are missing."""
+    paths = (*FLOWS.rglob("*.py"), *LOCALE.parent.rglob("*.py"))
+    source = "".join(path.read_text(encoding="utf-8") for path in paths).replace("\\'", "'")
+    source = re.sub(r"[\"']\n\s*f?[\"']", "", source)
+    gone = []
+    for (context, (english, *_plural)), translated in entries(language).items():
+        if context == STORED:
+            assert fields(translated[0]) == fields(english)
+            pieces = re.split(r"\{\w+\}|\w+\(s\)|[;:,]|^if |this looks like|^is |expectations/|\(", english)
+            if max(map(str.strip, pieces), key=len) not in source:
+                gone.append(english)
+    assert gone == []
+
+
+@pytest.mark.parametrize(
+    ("english", "ukrainian"),
+    [
+        (
+            "sheet 'line 2', line 3: height_mm 'it's empty or is empty' is not a number",
+            "аркуш 'line 2', рядок 3: висота проводу (height_mm) 'it's empty or is empty' — не число",
+        ),
+        ("k11 '{x}' is not a number", "k11 '{x}' — не число"),
+        ("the same bytes as wear/line 1 and 2.csv", "той самий вміст, що й у wear/line 1 and 2.csv"),
+        ("line 3: a cause that no release knows", "line 3: a cause that no release knows"),
+    ],
+)
+def test_a_stored_cause_is_translated_whole_or_not_at_all_and_users_values_stay(english, ukrainian):
+    assert (from_english(english).en, from_english(english).to("uk")) == (english, ukrainian)
 
 
 def test_a_message_within_a_message_is_translated_and_a_users_braces_stay_text():

@@ -9,7 +9,7 @@ from flows.assess.findings import DAYS_TO_MEND, Assessment, Finding
 from flows.ingest.findings import inbox_findings
 from flows.lake.ledger import Entry
 from flows.lake.records import Records
-from flows.language import Text, _, ngettext
+from flows.language import Text, _, from_english, ngettext
 from schemas.feeds import FEEDS
 from schemas.rules import REPEATED_KEY
 
@@ -66,7 +66,7 @@ def _refused(entry: Entry, due_on: date) -> Finding:
         entry.file,
         kind="file_refused",
         severity="warning",
-        found=_("the file was refused: {cause}", cause=entry.receipt.refusal),
+        found=_("the file was refused: {cause}", cause=from_english(entry.receipt.refusal or "")),
         action=_("Mend the file or the settings that read it, or remove it from the inbox"),
         due_on=due_on,
     )
@@ -88,7 +88,7 @@ def _rejected(file: str, n_rows: int, line: int, cause: str, of_register: bool, 
             n_rows,
             effect=effect,
             line=line,
-            cause=cause,
+            cause=from_english(cause),
         ),
         action=_("Mend the rows that the rejected_rows table lists, and save the file again"),
         due_on=due_on,

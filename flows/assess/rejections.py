@@ -13,7 +13,7 @@ from flows.assess.findings import Doubt
 from flows.assess.roster import Roster
 from flows.lake.records import Records
 from flows.lake.spelling import loose
-from flows.language import _
+from flows.language import _, from_english
 from schemas.arrow import arrow_schema
 from schemas.feeds import ASSET_IDS, FEEDS, REFERENCES
 from schemas.rules import REPEATED_KEY
@@ -44,7 +44,10 @@ def rejection_doubts(
             rows = rows[~_given_again(rows, records, feed)]
         for row in rows.drop_duplicates("asset_id", keep="last").itertuples():
             cause = _(
-                "{file}, line {line} was rejected ({cause})", file=row.file, line=row.line, cause=row.cause
+                "{file}, line {line} was rejected ({cause})",
+                file=row.file,
+                line=row.line,
+                cause=from_english(row.cause),
             )
             doubts.append(Doubt(row.asset_id, cause, _("Mend that row and save the file again")))
     return doubts

@@ -5,7 +5,7 @@ from datetime import date
 from flows.assess.findings import Assessment, Finding
 from flows.ingest.folders import describe_fault
 from flows.lake.ledger import Entry, Ledger, Unreachable
-from flows.language import Text, _, ngettext
+from flows.language import Text, _, from_english, joined, ngettext
 from schemas.feeds import FEEDS
 
 
@@ -40,7 +40,7 @@ def _doubted(feed: str, entries: list[Entry], due_on: date) -> Finding:
         "{n} files were loaded with a warning, the latest {file}: {warning}",
         len(entries),
         file=entries[-1].file,
-        warning="; ".join(entries[-1].receipt.warnings),
+        warning=joined(map(from_english, entries[-1].receipt.warnings)),
     )
     action = _(
         "Mend the file or the settings that read it; if it is right as it is, move it out of the inbox"

@@ -17,8 +17,11 @@ from flows.ingest.stage import ingest
 from flows.lake.access import writing
 from flows.lake.receipt import REJECTED_FILE, ROWS_FILE, Receipt
 from flows.lake.records import Records
+from flows.language import from_english
 from flows.workspace import Workspace
+from schemas.languages import LANGUAGES
 from schemas.settings import Settings
+from tests.railway import judging_directly
 
 WEAR = "measured_at,track,km,height_mm\n"
 EVENTS = "asset_id,occurred_at,event\n"
@@ -60,15 +63,22 @@ def read(feed, content, settings="", name="export.csv"):
         job = ReadJob(path, feed, name, folder, settings_from(settings))
         receipt = judge(job, read_file(job))
         paths = (folder / ROWS_FILE, folder / REJECTED_FILE)
-        return Read(
-            receipt, *(pq.ParquetFile(path).read().to_pylist() if path.exists() else [] for path in paths)
-        )
+        rows, rejected = (pq.ParquetFile(path).read().to_pylist() if path.exists() else [] for path in paths)
+    assert_translated(receipt, *(row["cause"] for row in rejected[:100]))
+    return Read(receipt, rows, rejected)
+
+
+def assert_translated(receipt, *causes):
+    """Whatever a test makes the reader say, the catalogues must know."""
+    said = {*causes, *(check.detail for check in receipt.checks if not check.success)}
+    untranslated = [text for text in said if len(from_english(text).translated) < len(LANGUAGES) - 1]
+    assert not untranslated, f"add their clauses to schemas/locale/*.po: {untranslated}"
 
 
 def ingested(root):
     """The records after the first stage of a night, which is far cheaper than a whole one."""
     night = Night(Workspace.open(root), date(2026, 1, 1), "run-000001")
-    with writing(night.workspace):
+    with writing(night.workspace), judging_directly():
         ingest(night, Runner())
     return Records(night)
 

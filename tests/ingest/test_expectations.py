@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from flows.ingest.rows import collecting
+from flows.language import from_english
 from schemas.feeds import FEEDS
 from tests.ingest.reading import WEAR, read, source, survey
 from tests.railway import call
@@ -139,6 +140,7 @@ def test_the_night_validates_and_agrees_with_check(railway):
         ("relays/b.csv", "in_stock_in_range"),
         ("events/export.csv", "event_known"),
     }
+    assert all(from_english(row["detail"]).translated for row in failed)
     assert railway.one("SELECT count(*) AS n FROM wear_readings")["n"] == 49
     for name, path in paths.items():
         cause = railway.one("SELECT cause FROM files WHERE file = ?", f"wear/{name}")["cause"]

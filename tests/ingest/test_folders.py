@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from tests.ingest.reading import ingested
+from tests.railway import BareRailway
 
 
 def faults(root):
@@ -49,7 +50,8 @@ def test_a_folder_out_of_reach_is_a_fault_until_it_is_back(inbox, tmp_path, fold
     assert faults(inbox.parent) == ({}, 1)
 
 
-def test_a_night_without_its_inbox_says_so_and_resolves_nothing(railway, inbox, tmp_path):
+def test_a_night_without_its_inbox_says_so_and_resolves_nothing(inbox, tmp_path):
+    railway = BareRailway(inbox.parent)
     railway.run(expect=3)
     inbox.rename(tmp_path / "away")
     assert "inbox: the folder is gone" in railway.run(expect=3).out

@@ -12,7 +12,7 @@ from flows.ingest.job import ReadJob
 from flows.ingest.quality import sample
 from flows.ingest.reader import read_file
 from schemas.settings import Settings
-from tests.ingest.reading import EVENTS, WEAR, ingested, survey
+from tests.ingest.reading import EVENTS, WEAR, assert_translated, survey
 from tests.railway import Railway, call
 
 
@@ -32,9 +32,13 @@ def thicker_than(least, severity="critical"):
 def examined(tmp_path):
     def examine(content, text):
         (tmp_path / "x.csv").write_text(content)
-        (tmp_path / "wear.json").write_text(text)
-        job = ReadJob(tmp_path / "x.csv", "wear", "x.csv", tmp_path, Settings(), tmp_path / "wear.json")
-        return examine_one(job, read_file(job))
+        path = tmp_path / "expectations/wear.json"
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(text)
+        job = ReadJob(tmp_path / "x.csv", "wear", "x.csv", tmp_path, Settings(), path)
+        receipt = examine_one(job, read_file(job))
+        assert_translated(receipt)
+        return receipt
 
     return examine
 
@@ -105,10 +109,13 @@ def test_a_night_applies_the_suite_and_tries_again_when_it_changes(tmp_path):
     ]
     path.write_text(suite(hostile | {"description": "<script>x</script>"}, *others))
     assert railway.cli("check", file, "--rows").status == 1
-    assert "expectations/events.json" in ingested(tmp_path).ledger.entries[0].receipt.refusal
+    railway.run(expect=3)
+    assert "expectations/events.json" in railway.one("SELECT cause FROM files")["cause"]
     page = (tmp_path / "reports/data-docs/index.html").read_text(encoding="utf-8")
     assert "expectations/events.json on export.csv" in page and "<img" not in page and "<script" not in page
     path.write_text(example)
     railway.run()
     assert railway.column("SELECT year(occurred_at) FROM events") == [1930]
-    assert railway.column("SELECT kind FROM alerts WHERE kind LIKE 'file%'") == ["file_doubted"]
+    assert railway.column("SELECT kind FROM alerts WHERE kind LIKE 'file%' AND state = 'open'") == [
+        "file_doubted"
+    ]

@@ -6,7 +6,8 @@ from flows.ingest.rereading import READER_VERSION
 from tests.ingest.reading import WEAR, ingested, source, survey
 
 
-def test_only_files_that_now_read_differently_are_stored_again(railway, monkeypatch):
+def test_only_files_that_now_read_differently_are_stored_again(bare_railway, monkeypatch):
+    railway = bare_railway
     railway.drop("wear", WEAR + survey([11]), "same.csv")
     staggered = WEAR.replace("\n", ",stagger_mm\n") + "2025-06-01,2,1,11,200\n"
     railway.drop("wear", staggered, "gains.csv")

@@ -24,11 +24,10 @@ OTHER_NAMES = (
     "SELECT design FROM pantograph_designs",
     "SELECT unnest([line, track]) FROM wire_tracks",
 )
-# All that a reader can meet, but for commands and the audit trail's causes, which the page says are English.
+# All that a reader can meet, but for commands.
 WORDS_ON_THE_PAGE = """() => {
     const body = document.body.cloneNode(true);
-    const audit = location.hash.startsWith("#quality") ? ", td.prose" : "";
-    body.querySelectorAll(`script, style, noscript, code${audit}`).forEach((node) => node.remove());
+    body.querySelectorAll("script, style, noscript, code").forEach((node) => node.remove());
     const found = [document.title], texts = document.createTreeWalker(body, NodeFilter.SHOW_TEXT);
     while (texts.nextNode()) found.push(texts.currentNode.data);
     for (const name of ["title", "aria-label", "placeholder", "data-label"])

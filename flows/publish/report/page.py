@@ -15,7 +15,7 @@ from flows.publish.report.side_files import FOLDER, SideFiles
 from flows.publish.report.tables import tables_json
 from flows.publish.report.traces import write_traces
 from flows.publish.report.track_traces import write_track_traces
-from flows.publish.report.wording import alert_phrases, messages
+from flows.publish.report.wording import alert_phrases, audit_phrases, messages
 from flows.sql import fetch_dicts
 from flows.workspace import Workspace
 from schemas.feeds import FEEDS
@@ -75,7 +75,7 @@ def _about(workspace: Workspace, database: DuckDBPyConnection, run: Run) -> dict
     return {
         "language": language,
         "words": messages(language),
-        "alertPhrases": alert_phrases(workspace),
+        "phrases": alert_phrases(workspace) | audit_phrases(database, language),
         "asOf": run.as_of,
         "ranAt": run.started_at,
         "ranAtMs": run.started_at.replace(tzinfo=ZoneInfo(zone)).timestamp() * 1000,

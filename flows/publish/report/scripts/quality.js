@@ -23,8 +23,6 @@ function qualityPage() {
   const docs = about.dataDocs && el("a.button", { href: about.dataDocs }, _("Great Expectations data docs"));
   return [
     pageTitle(_("Data quality"), [freshnessLine(), view.team && hint(_("For all teams together."))], docs),
-    about.language !== "en" &&
-      hint(_("What was found in a file, and why a run failed, is given in English.")),
     keyFigures([
       [_("Files in force"), number(totals.loadedFiles)],
       [_("Files refused"), number(refused.length)],

@@ -21,11 +21,11 @@ const nameWords = (context, name) => declaredWords(context, name.replaceAll("_",
 const meaningOf = (column) => declaredWords("column", column.meaning);
 const unitOf = (column) => declaredWords("unit", column.unit);
 
-// The tables hold the pipeline's notes and alerts in English.
+// The tables hold the pipeline's notes, alerts and causes in English.
 const { english: NOTES, translated: NOTES_TRANSLATED } = tables.translations.values;
 const PHRASES = new Map([
   ...(NOTES ?? []).map((note, i) => [note, NOTES_TRANSLATED[i]]),
-  ...Object.entries(about.alertPhrases),
+  ...Object.entries(about.phrases),
 ]);
 // What these hold is the users' own, or is matched between tables.
 const IS_NAME = /_id$|^(team|line|track|design|file|feed|kind|asset_kind)$/;
