@@ -110,10 +110,11 @@ def test_each_stored_clause_keeps_its_fields_and_is_still_said(language):
     for (context, (english, *_plural)), translated in entries(language).items():
         if context == STORED:
             assert fields(translated[0]) == fields(english)
-            pieces = re.split(r"\{\w+\}|\w+\(s\)|[;:,]|^if |this looks like|^is |expectations/|\(", english)
-            if max(map(str.strip, pieces), key=len) not in source:
+            pieces = re.split(r"\{\w+\}|\w+\(s\)|^is | in (?=\{n)|this looks like|[^\w' ]", english)
+            # A clause's first words may come from a template that several share.
+            if " ".join(max(pieces, key=len).split()[-3:]) not in source:
                 gone.append(english)
-    assert gone == []
+    assert not gone, "\n".join(gone)
 
 
 @pytest.mark.parametrize(
