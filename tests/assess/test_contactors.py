@@ -66,6 +66,8 @@ two tests,F,2024-12-01,80,20,25
 two tests,F,2025-12-01,60,20,34
 broke,G,2024-12-01,62,20,30
 broke,G,2025-12-01,62,9,20
+fading,I,2024-12-01,62,20,30
+fading,I,2025-12-01,62,14,30
 unlike its peers,F,2025-12-01,62,9,20
 lone and limp,H,2025-12-01,62,2,
 mistyped,F,2025-12-01,620,20,30
@@ -191,6 +193,7 @@ def test_a_type_with_no_spread_has_no_reliability(depot, name, cause):
         ("steady", "ok", 2.86, ""),
         ("two tests", "ok", 3, ""),
         ("broke", "warning", None, "9 N on 2025-12-01, where about 20 N is expected"),
+        ("fading", "watch", 62 / 14, "fallen from 20 to 14 N"),
         ("unlike its peers", "warning", None, "about 20 N is expected"),
         ("lone and limp", "warning", None, "the spring or the reading is wrong"),
         ("mistyped", "watch", 31, "620 N is far above the usual"),

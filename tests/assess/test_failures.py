@@ -34,6 +34,24 @@ def restored(asset_id, days, **cells):
     ]
 
 
+@pytest.mark.parametrize(
+    ("replaced_on", "n_alerts"), [([], 1), (["2026-11-01"], 0), (["2026-05-06", "2026-11-01"], 1)]
+)
+def test_a_new_unit_does_not_answer_for_its_predecessors_failures_unless_that_was_new_too(
+    replaced_on, n_alerts
+):
+    failures = restored("T1", [f"2026-{month:02}-05" for month in range(3, 9)])
+    work = [
+        {"asset_id": "T1", "event": "replacement", "occurred_at": pd.Timestamp(day)} for day in replaced_on
+    ]
+    assert raised(assess("equipment", failures + work)) == [("T1", "repeat_failures", "warning")] * n_alerts
+
+
+def test_a_history_that_is_nearly_bad_enough_to_alert_is_a_doubt():
+    result = assess("equipment", restored("T1", ["2026-09-05", "2026-10-05", "2026-11-05"]))
+    assert (raised(result), [doubt.asset_id for doubt in result.doubts]) == ([], ["T1"])
+
+
 def test_the_figures_by_hand():
     result = assess(
         "equipment",

@@ -55,6 +55,7 @@ in years,A,500,1,5.7,720,,,,,,
 campaign,A,400,9,,24,2025-01-01,,,,,
 unmarked,A,400,9,,24,2025-01-01,,,,,
 flood,A,400,9,,24,2025-01-01,,,,,
+noted,A,400,99,,24,2025-01-01,,,,,
 """
 DAYS = pd.date_range("2025-01-01", "2025-12-31", freq="5D")
 
@@ -70,7 +71,14 @@ def depot(tmp_path_factory):
     railway.drop("relays", (DATA / "papers/relay-spares/relays.csv").read_bytes(), "paper.csv")
     railway.drop("relays", SUPPLIED, "supplied.csv")
     log = [
-        *(events(pool, DAYS) for pool in ("campaign", "unmarked", "flood")),
+        *(events(pool, DAYS) for pool in ("campaign", "unmarked", "flood", "noted")),
+        events(
+            "noted",
+            ["2025-04-02", "2025-04-03"],
+            "replacement",
+            quantity=40,
+            notes=["Планова заміна", "unplanned"],
+        ),
         events("campaign", ["2025-04-02"], "replacement", quantity=400, planned="yes"),
         events("unmarked", ["2025-04-02"], "replacement", quantity=400),
         events("flood", ["2025-04-02"], "replacement", quantity=400, planned="no"),
@@ -235,6 +243,7 @@ def test_a_campaign_is_no_random_demand(pools):
     assert [pools[name]["logged_demand"] for name in names] == [73, 73, 470]
     assert [pools[name]["status"] for name in names[:2]] == ["ok", "watch"]
     assert "400 relays changed by plan" in pools["campaign"]["note"]
+    assert pools["noted"]["logged_demand"] == 73 + 40 - 3
 
 
 @pytest.mark.parametrize(

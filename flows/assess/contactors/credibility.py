@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from math import inf
 from statistics import median
 from typing import Self
 
@@ -80,6 +81,15 @@ def doubts_on(unit: Unit, peers: Peers, settings: ContactorSettings, as_of: date
         yield Doubt(
             name, _("no test is known to follow its failure on {day}", day=unit.failed_at.date()), retest
         )
+    forces_n = [reading.value for reading in unit.current[COUNTER]]
+    usual_n = min(max(forces_n, default=0), peers.medians.get(COUNTER, inf))
+    if forces_n and forces_n[-1] < LIKE_ITS_PEERS * usual_n and sound_spring_n(unit, peers) is None:
+        cause = _(
+            "its spring force has fallen from {before:g} to {force:g} N",
+            before=max(forces_n),
+            force=forces_n[-1],
+        )
+        yield Doubt(name, cause, _("Check its springs and that it drops out, and test it again"))
     yield from odd_readings(unit, peers)
 
 

@@ -17,7 +17,7 @@ from flows.assess.events.vocabulary import (
 from flows.lake.records import Records
 from schemas.feeds import ASSET_IDS
 
-__all__ = ["WHOLE", "Unclear", "attribute", "attributed", "events_of", "unregistered"]
+__all__ = ["WHOLE", "Unclear", "attribute", "attributed", "events_of", "unregistered", "whole_renewals"]
 
 # Work that reaches further out of its section than this has a mistyped km. Sections overlap at their anchors,
 # and one renewal may take in several.
@@ -111,6 +111,12 @@ def attribute(
         faults |= _stretch_faults(log, register.drop_duplicates(ASSET_IDS[words.feed], keep="last"))
     unclear = np.select([log["unclear"] != "", *faults.values()], [log["unclear"], *faults], "")
     return log.assign(unclear=pd.Series(unclear, log.index, "str").replace("", None))
+
+
+def whole_renewals(log: pd.DataFrame) -> pd.DataFrame:
+    """The attributed log's clear replacements of a whole asset."""
+    is_whole = (log["event"] == "replacement") & (log["part"] == WHOLE) & log["from_km"].isna()
+    return log[is_whole & log["unclear"].isna()]
 
 
 def _with_extent(log: pd.DataFrame) -> pd.DataFrame:

@@ -26,6 +26,8 @@ _CIRCUMSTANCES = """by after due because per under during following with from on
 _NOT_DONE = """cancel* postpon* deferred not_done not_yet not_replaced not_repaired not_carried_out
     to_be_done to_be_replaced to_be_repaired скасов* відклад* не_викона* не_замін* отмен* отлож* не_выполн*
     не_замен* odwołan* anulowan* odroczon* nie_wykona* nie_wymien*"""
+_PLANNED = """planned scheduled overhaul campaign preventive preventative планов* кампані* кампани* профілакт*
+    профилакт* planow* kampani*"""
 _CLAUSES = re.compile(r"[,;:()\n]|\.(?!\d)|\s[-–—]\s")
 _LISTED = re.compile(r"[+&]|\s(?:and|та|і|й|и|oraz|i)\s", re.IGNORECASE)
 _LENGTH = re.compile(r"\d ?(?:k?m|к?м|metres?|meters?)\b|\b(?:km|км) ?\d")
@@ -33,6 +35,10 @@ _LENGTH = re.compile(r"\d ?(?:k?m|к?м|metres?|meters?)\b|\b(?:km|км) ?\d")
 
 def says_not_done(note: str) -> bool:
     return bool(_any_of(_NOT_DONE).search(plain(note)))
+
+
+def says_planned(note: str) -> bool:
+    return bool(_any_of(_PLANNED).search(plain(note))) and not _any_of("not non не nie").search(plain(note))
 
 
 def parts_mentioned(notes: Iterable[str], lexicon: Mapping[str, str]) -> dict[str, tuple[str, ...]]:

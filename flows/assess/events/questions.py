@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from flows.assess.events.attribution import WHOLE, Unclear
+from flows.assess.events.attribution import Unclear, whole_renewals
 from flows.assess.findings import DAYS_TO_MEND, DAYS_TO_TIDY, Assessment
 from flows.assess.roster import Roster
 from flows.language import Text, _, joined, ngettext
@@ -33,8 +33,9 @@ def ask_about(log: pd.DataFrame, roster: Roster, alerted: Collection[str]) -> As
 def _standing(log: pd.DataFrame) -> pd.DataFrame:
     """The unclear rows, oldest first, less those that a clear row has since made needless."""
     rows, clear = log[log["unclear"].notna()], log[log["unclear"].isna()]
-    renewals = clear[(clear["event"] == "replacement") & (clear["part"] == WHOLE) & clear["from_km"].isna()]
-    renewed_at = renewals.groupby("asset_id")["occurred_at"].max().reindex(rows["asset_id"]).to_numpy()
+    renewed_at = (
+        whole_renewals(log).groupby("asset_id")["occurred_at"].max().reindex(rows["asset_id"]).to_numpy()
+    )
     key = ["asset_id", "occurred_at", "event"]
     later_files = clear[key].assign(other=clear["source_file"])
     twins = rows.reset_index().merge(later_files, on=key).query("other != source_file")["index"]

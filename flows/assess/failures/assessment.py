@@ -5,8 +5,9 @@ from datetime import date, datetime, time, timedelta
 
 import pandas as pd
 
+from flows.assess.events.attribution import whole_renewals
 from flows.assess.failures import findings
-from flows.assess.failures.history import histories, record_span
+from flows.assess.failures.history import YEAR, histories, record_span
 from flows.assess.failures.outages import OF_THE_ASSET, list_outages, once_each
 from flows.assess.failures.ranking import by_cause, by_month
 from flows.assess.findings import Assessment, Doubt
@@ -56,7 +57,12 @@ def assess_failures(
             clusters = list(findings.clusters(outages, roster, span[1], settings))
             # One cause gives one alert, and the place says more than the count.
             placed = {finding.asset_id for finding in clusters if not finding.holds_only}
-            result.findings += [*clusters, *findings.repeats(history.drop(list(placed)), roster, settings)]
+            suspects = history.drop([*placed, *_renewed_since(history, log, cutoff)])
+            repeats = list(findings.repeats(suspects, roster, settings))
+            result.findings += [*clusters, *repeats]
+            result.doubts += [
+                Doubt(each.asset_id, each.found, each.action) for each in repeats if each.holds_only
+            ]
     flagged = {f.asset_id for f in result.findings if f.kind != "open_failure" and not f.holds_only}
     history = history.assign(asset_id=history.index, flagged=history.index.isin(flagged))
     tables = {
@@ -66,6 +72,14 @@ def assess_failures(
     }
     result.tables = {name: rows.assign(asset_kind=roster.name) for name, rows in tables.items()}
     return result
+
+
+def _renewed_since(history: pd.DataFrame, log: pd.DataFrame, cutoff: datetime) -> pd.Index:
+    """The assets that were replaced after their last failure, and not before it within the year."""
+    renewals = whole_renewals(log)
+    renewals = renewals[(renewals["occurred_at"] >= cutoff - YEAR) & ~(renewals["restored_at"] >= cutoff)]
+    first_at = renewals.groupby("asset_id")["occurred_at"].min().reindex(history.index)
+    return history.index[first_at >= history["last_failed_at"].dt.normalize()]
 
 
 def _doubts(outages: pd.DataFrame) -> list[Doubt]:

@@ -77,14 +77,14 @@ def repeats(history: pd.DataFrame, roster: Roster, settings: FailureSettings) ->
         if row["peer_chance"] <= chance[asset_id] and not row["trend_chance"] < settings.alert_chance:
             found = _(
                 "failures in the last year: {n}, where about {expected:.1f} would be usual",
-                n=row["n_last_year"],
+                n=int(row["n_last_year"]),
                 expected=row["n_expected"],
             )
         else:
             found = _(
                 "its failures come ever faster: {n} in the last year, of {total} since {since}",
-                n=row["n_last_year"],
-                total=row["n_failures"],
+                n=int(row["n_last_year"]),
+                total=int(row["n_failures"]),
                 since=row["observed_since"].date(),
             )
         finding = roster.finding(asset_id, "repeat_failures", "warning", found, action, INSPECT_DAYS)

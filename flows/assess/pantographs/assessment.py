@@ -37,8 +37,16 @@ FORMER_GROUNDS = ("pantograph failure", "pantograph failure count")
 
 def parts(records: Records) -> Parts:
     """The gauged parts, and those of every design in use."""
+    return records.once("pantograph parts", lambda: _parts(records))
+
+
+def _library(records: Records) -> Library:
+    return records.once("pantograph library", lambda: Library(records.night.workspace))
+
+
+def _parts(records: Records) -> Parts:
     named: dict[str, list[str]] = defaultdict(list)
-    designs = _find_designs(Library(records.night.workspace), records.frame("pantographs"))[0]
+    designs = _find_designs(_library(records), records.frame("pantographs"))[0]
     for each in (gauged_parts(records), *(design.parts for design in designs)):
         for part, words in each.items():
             named[part] += words
@@ -53,7 +61,7 @@ def nesting(records: Records) -> Nesting:
 def _nesting(records: Records) -> Nesting:
     lexicon = vocabularies()["pantographs"].lexicon(parts(records))
     within: dict[tuple[str, str], bool] = {}
-    for design in _find_designs(Library(records.night.workspace), records.frame("pantographs"))[0]:
+    for design in _find_designs(_library(records), records.frame("pantographs"))[0]:
         for (outer, inner), is_within in design.nesting().items():
             pair = lexicon[plain(outer)], lexicon[plain(inner)]
             within[pair] = within.get(pair, True) and is_within
@@ -63,7 +71,7 @@ def _nesting(records: Records) -> Nesting:
 
 
 def assess(records: Records, runner: Runner) -> Assessment:
-    library, register, own_parts = Library(records.night.workspace), _register(records), parts(records)
+    library, register, own_parts = _library(records), _register(records), parts(records)
     events, places = _events(records, own_parts), _places(register)
     names_by_design, problems = _find_designs(library, register)
     result = _assess_wear(records, register, events, own_parts)

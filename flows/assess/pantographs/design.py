@@ -86,10 +86,15 @@ class Design:
         first = {each.declared: part for each, part in reversed(placed.items())}
         levels = dict.fromkeys(self._spec.blocks, "block") | dict.fromkeys(self._spec.elements, "element")
         levels |= dict.fromkeys(self._spec.blocks[self.top].parts, "subsystem") | {self.top: "whole"}
-        return [
-            Subsystem(name, level, System(self.system.elements, Diagram(first[name])))
-            for name, level in levels.items()
-        ]
+        return [Subsystem(name, level, self._system_of(first[name])) for name, level in levels.items()]
+
+    def _system_of(self, part: Block | int) -> System:
+        elements = self.system.elements
+        return (
+            System((elements[part],), Diagram(0))
+            if isinstance(part, int)
+            else System(elements, Diagram(part))
+        )
 
 
 def _element(name: str, spec: DesignSpec, severity: float) -> Element:

@@ -13,6 +13,10 @@ STRIP, STRIPS, THICKNESS = "strip", "strips", "strip thickness"
 
 def gauged_rows(records: Records) -> pd.DataFrame:
     """Oldest first, with `part`. A strip's rows are in mm, under one name of the parameter."""
+    return records.once("gauged rows", lambda: _gauged_rows(records))
+
+
+def _gauged_rows(records: Records) -> pd.DataFrame:
     rows = records.frame("condition")
     rows = rows[rows["equipment_id"].isin(records.ids("pantographs"))].sort_values(
         "measured_at", kind="stable"

@@ -12,8 +12,8 @@ CURVE_END, CURVE_POINTS = 0.05, 41
 
 
 def part_rows(design: Design) -> Iterator[dict[str, object]]:
-    new = np.zeros((len(design.names), 1))
     for part in design.subsystems:
+        new = np.zeros((len(part.system.elements), 1))
         yield {
             "design": design.name,
             "part": part.name,
@@ -30,5 +30,6 @@ def curve_rows(design: Design) -> Iterator[dict[str, object]]:
     hours = np.linspace(0, end_h, CURVE_POINTS)
     for part in design.subsystems:
         if part.level in ("whole", "subsystem"):
-            for use_h, failure in zip(hours, part.system.failure(new, hours), strict=True):
+            failures = part.system.failure(new[: len(part.system.elements)], hours)
+            for use_h, failure in zip(hours, failures, strict=True):
                 yield {"design": design.name, "part": part.name, "use_h": use_h, "survival": 1 - failure}

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from flows.assess.events.notes import says_planned
 from reliability.demand import WINDOW_TOLERANCE, Log
 from reliability.log_gaps import close_outage, live_span_h
 
@@ -33,7 +34,7 @@ def read_logs(pools: pd.DataFrame, events: pd.DataFrame, end: datetime, pairing_
     events = events.assign(pool=pd.Index(pools["pool_id"]).get_indexer(events["asset_id"]))
     corrected = events["event_id"].notna() & events.duplicated(["pool", "event_id", "event"], keep="last")
     events = events[~corrected].fillna({"quantity": 1})
-    entries = events[events["event"].isin(DEMAND_EVENTS)]
+    entries = _planned_by_notes(events[events["event"].isin(DEMAND_EVENTS)])
     planned, unmarked = entries["planned"].eq(True), _looks_like_a_campaign(entries, pools)
     left_out = {
         name: np.bincount(entries["pool"], entries["quantity"] * rows, len(pools)).astype(int)
@@ -54,6 +55,13 @@ def read_logs(pools: pd.DataFrame, events: pd.DataFrame, end: datetime, pairing_
     demands = _count_once(entries, pairing_days)[~earlier]
     log = _as_log(demands[demands["quantity"] > 0], pools, facts["logged_from"], end)
     return _without_silences(log, pools, facts)
+
+
+def _planned_by_notes(entries: pd.DataFrame) -> pd.DataFrame:
+    """A replacement whose `planned` is empty may say so in its notes."""
+    notes = entries["notes"].where((entries["event"] == "replacement") & entries["planned"].isna())
+    is_planned = notes.isin(list(filter(says_planned, notes.dropna().unique())))
+    return entries.assign(planned=entries["planned"].astype(object).mask(is_planned, True))
 
 
 def _looks_like_a_campaign(entries: pd.DataFrame, pools: pd.DataFrame) -> pd.Series:
