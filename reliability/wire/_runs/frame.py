@@ -21,6 +21,8 @@ LOST_M = 2000
 MAJORITY_SCORE = 12
 # A place has a quorum if over half as many passes cover it as cover any within this many knots.
 QUORUM_KNOTS = 32
+# A window at each end of a track, where passes overlap only in part, may vote wildly.
+STRAY_KNOTS = 4
 # Twin wires are swapped if they differ by at least this much, and agree to within that the other way round.
 LEAST_TWIN_MM, TWIN_AGREEMENT_MM = 0.04, 0.15
 
@@ -144,7 +146,8 @@ def _moved_frame(track: Track, placed: list[Placed]) -> Placed | None:
     # Each move has every pass read again, and the more passes agree the less one is needed.
     slack_m = max(n_votes.max() / 4, CELL_M if present else CELL_M / 2)
     size_m = abs(move_m[n_votes > 0])
-    if np.median(size_m) <= slack_m and size_m.max() <= track.usual_m / 2 + 2 * slack_m:
+    n_far = np.count_nonzero(size_m > track.usual_m / 2 + 2 * slack_m)
+    if np.median(size_m) <= slack_m and n_far <= STRAY_KNOTS:
         return None
     seed = Pattern(first, template.depth_mm, template.twin_mm, np.zeros(0))
     return seed, Correction(knots_m, move_m)
