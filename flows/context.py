@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -34,7 +35,7 @@ class Night:
 
 
 class Runner:
-    """Runs the work in this process. The Prefect runner overrides both methods."""
+    """Runs the work on this machine. The Prefect runner overrides its methods."""
 
     def stage(self, label: str, work: Callable[..., Result], *arguments: Any) -> Result:
         with progress(label):
@@ -58,3 +59,11 @@ class Runner:
                 return list(pool.map(counted, items))
             finally:
                 pool.shutdown(cancel_futures=True)
+
+    def map_apart(self, label: str, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+        """As `map`, with a process to a core. They take a second or two to start."""
+        from flows.processes import count_processes, sharing_out
+
+        n_processes = min(count_processes(), len(items))
+        with sharing_out(n_processes) as call:
+            return self.map(label, partial(call, work), items, threads=n_processes)

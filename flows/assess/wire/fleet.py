@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from flows.assess.wire import forecasts
-from flows.assess.wire.following import follow_lot, lot_files, lot_path
+from flows.assess.wire.following import follow_lots, lot_files, lot_path
 from flows.assess.wire.layout import Layout, lay_out
 from flows.assess.wire.lots import Cache, Lot, frame_key, list_structures, make_lots, place_series
 from flows.assess.wire.runs.overrules import load_overrules
@@ -23,8 +23,6 @@ from flows.lake.records import Records
 
 AREA = "wire"
 TABLES = ("sections", "surveys", "spots", "spot_readings", "renewals", "set_aside", "works", "unmatched")
-# Two lots at once stay within the memory budget unless the readings are closer than about 10 cm.
-MOST_SHARED_READINGS = 5_000_000
 
 
 @dataclass
@@ -110,12 +108,7 @@ def _build(records: Records, runner: Runner, index: Path, decisions: dict[str, s
     structures = list_structures(records.frame("structures"), layout)
     lots = make_lots(layout, coverage, parts, works, structures, decisions, cache, settings)
     if stale := [lot for lot in lots if lot_files(lot) is None]:
-        largest = max(lot.sources.groupby("day")["n_rows"].sum().max() for lot in stale)
-        # So that no core is left alone with a long one at the end.
-        stale.sort(key=lambda lot: -len(lot.sections))
-        runner.map(
-            "Following the wire", follow_lot, stale, threads=2 if largest < MOST_SHARED_READINGS else 1
-        )
+        follow_lots(stale, runner)
 
     tracked = _forecast(_gather(lots, layout), records)
     runs = [read_table(lot_path(lot, "runs.arrow")) for lot in lots]

@@ -17,8 +17,14 @@ from flows.assess.wire.stacking import blocks
 from flows.assess.wire.traces import write_traces
 from flows.assess.wire.tracked import Tracked
 from flows.assess.wire.tracking import track
+from flows.context import Runner
 from flows.lake.derived import write_table
 from flows.lake.disk import read_json, write_json
+
+# Several lots at once stay within the memory budget unless the readings are closer than about 10 cm.
+MOST_SHARED_READINGS = 5_000_000
+# With fewer, another process saves less time than it takes to start.
+FEWEST_READINGS_APART = 10_000_000
 
 
 def lot_path(lot: Lot, name: str) -> Path:
@@ -32,6 +38,18 @@ def lot_files(lot: Lot) -> list[Path] | None:
         return None
     files = [lot.cache.path(name) for name in read_json(index)]
     return [index, *files] if all(path.exists() for path in files) else None
+
+
+def follow_lots(lots: list[Lot], runner: Runner) -> None:
+    label, n_rows = "Following the wire", [lot.sources.groupby("day")["n_rows"].sum() for lot in lots]
+    # So that no core is left alone with a long one at the end.
+    lots = sorted(lots, key=lambda lot: -len(lot.sections))
+    if max(by_day.max() for by_day in n_rows) > MOST_SHARED_READINGS:
+        runner.map(label, follow_lot, lots)
+    elif sum(by_day.sum() for by_day in n_rows) < FEWEST_READINGS_APART:
+        runner.map(label, follow_lot, lots, threads=2)
+    else:
+        runner.map_apart(label, follow_lot, lots)
 
 
 def follow_lot(lot: Lot) -> None:
