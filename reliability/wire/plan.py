@@ -1,5 +1,6 @@
 """How much wire to renew and how many inserts to make, per line and year, from the forecasts' quantiles."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +21,14 @@ class Lives(NamedTuple):
 
     def ends_days(self, z: NDArray) -> NDArray:
         """For standard normal `z`, by a lognormal with each side fitted to its own quantile."""
-        low, middle, high = np.maximum(self.quantiles_days.T, 1e-3)
-        return self.start_days + middle * np.where(z < 0, middle / low, high / middle) ** (z / Z90)
+        return _lognormal(self)(z)
+
+
+def _lognormal(lives: Lives) -> Callable[[NDArray], NDArray]:
+    """`Lives.ends_days`, with what every draw shares worked out once."""
+    low, middle, high = np.log(np.maximum(lives.quantiles_days, 1e-3)).T.copy()
+    mean_sd, skew = (high - low) / (2 * Z90), (high - 2 * middle + low) / (2 * Z90)
+    return lambda z: lives.start_days + np.exp(middle + mean_sd * z + skew * abs(z))
 
 
 def simulate_plan(
@@ -46,7 +53,8 @@ def simulate_plan(
             n_lines, n_years
         )
 
-    renewed, inserted = [], []
+    renewed, inserted, spot_line = [], [], line[spot_section]
+    mean_ends_days, spot_ends_days = _lognormal(means), _lognormal(spots)
     for _ in range(N_DRAWS // 2):
         common = np.sqrt(LINE_SHARE) * random.standard_normal(n_lines)[line]
         common += np.sqrt(SECTION_SHARE) * random.standard_normal(len(line))
@@ -55,8 +63,8 @@ def simulate_plan(
         spot_z = common[spot_section] + own * random.standard_normal(len(spot_section))
         # Mirrored draws halve the work and the error.
         for sign in (1, -1):
-            renewal_days, spot_days = means.ends_days(sign * mean_z), spots.ends_days(sign * spot_z)
+            renewal_days, spot_days = mean_ends_days(sign * mean_z), spot_ends_days(sign * spot_z)
             needed = ~(np.maximum(spot_days, year_ends_days[0] - 365) >= renewal_days[spot_section])
             renewed.append(tally(line, renewal_days, length_km))
-            inserted.append(tally(line[spot_section], spot_days, needed.astype(float)))
+            inserted.append(tally(spot_line, spot_days, needed.astype(float)))
     return np.array(renewed), np.array(inserted)
