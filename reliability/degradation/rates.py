@@ -19,6 +19,8 @@ _WITHIN, _BETWEEN = 0.5, 0.4
 # In standard errors: the wear that a fleet must show, and the rate that noise may hide if it does not.
 _MEASURED, _HIDDEN_BY_NOISE = 3.0, 2.5
 _PASSES = 12
+# In likely rates: wear that seems to be more negative than this counts as this.
+_MOST_SHORTFALL = 2.0
 # In usual rates: a standard error that makes a unit blind.
 _BLIND = 5.0
 # The scatter is tabulated over this many scales either side, and the t counts as this many units.
@@ -69,11 +71,14 @@ def fit_prior(own: Evidence, group: Ints) -> RatePrior:
         return RatePrior(np.full(len(group), np.nan), np.full(len(group), np.nan), 0 * _GRID, np.nan)
     own = _without_blind_units(own)
     n_groups, member = group.max() + 1, group[own.informed]
-    size = np.maximum(own.rate, own.error / 2)[own.informed]
-    observed, doubt = np.log(size), (own.error[own.informed] / size) ** 2
+    rate, error = own.rate[own.informed], own.error[own.informed]
+    likely = np.maximum(rate, error / 2)
     within, between = _WITHIN**2, _BETWEEN**2 if np.ptp(group) else 0.0
-    centres = np.full(n_groups, np.median(observed))
+    centres = np.full(n_groups, np.median(np.log(likely)))
     for _ in range(_PASSES):
+        # Linearised at the likely rate. At the measured one, units that read fast by chance would weigh most.
+        observed = np.log(likely) + np.maximum(rate / likely - 1, -_MOST_SHORTFALL)
+        doubt = (error / likely) ** 2
         weight = (_DOF + 1) / (_DOF * (within + doubt) + (observed - centres[member]) ** 2)
         precision = np.bincount(member, weight, n_groups) + 1e-12
         means = np.bincount(member, weight * observed, n_groups) / precision
@@ -86,6 +91,9 @@ def fit_prior(own: Evidence, group: Ints) -> RatePrior:
             between = _updated(between, _BETWEEN, own_share, pull * (means - fleet) ** 2)
         misfit = weight * ((observed - centres[member]) ** 2 + centre_variance[member])
         within = _updated(within, _WITHIN, within / (within + doubt), misfit)
+        likely = np.maximum(
+            np.exp(observed + weight * doubt * (centres[member] - observed) * _DOF / (_DOF + 1)), error / 2
+        )
     scale = np.sqrt(within + centre_variance[group])
     unit = scale[own.informed]
     reshaping = _reshaping((observed - centres[member]) / unit, doubt / unit**2)
