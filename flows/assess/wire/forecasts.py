@@ -43,7 +43,8 @@ def correct_bias(surveys: pd.DataFrame, sections: pd.DataFrame, settings: Settin
         links["mean_mm2"].to_numpy(), sections["profile"].array.take(section), settings
     )
     years, ages = time_days / YEAR_DAYS, (time_days - new_days) / YEAR_DAYS
-    biases_mm = run_bias_mm(Links(section, run, route, years, ages, links["series_mm2"].to_numpy(), slope))
+    series_mm2, relief = links["series_mm2"].to_numpy(), links["relief_ratio"].to_numpy()
+    biases_mm = run_bias_mm(Links(section, run, route, years, ages, series_mm2, slope), relief)
     surveys.loc[links.index, "height_bias_mm"] = biases_mm
     surveys["bias_mm2"] = (surveys["height_bias_mm"] * pd.Series(slope, links.index)).fillna(0)
     return surveys

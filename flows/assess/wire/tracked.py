@@ -37,7 +37,7 @@ def blank_tracked() -> Tracked:
         blank(
             "n_rows n_readings n_oversize n_unconverted n_clip_readings stated_mean_mm2 mean_mm2 max_mm2 "
             "worst_km read_max_mm2 read_worst_km noise_mm2 covered_share set_aside_share shift_m "
-            "gauge_bias_mm n_spikes spike_mm2 spike_km series_mm2",
+            "gauge_bias_mm n_spikes spike_mm2 spike_km series_mm2 relief_ratio",
             survey_id="str",
             measured_at="datetime64[us]",
             dense="bool",

@@ -10,6 +10,7 @@ from flows.assess.wire.tracked import Tracked, blank_tracked
 from flows.assess.wire.works import to_days
 from reliability.wire import recurrence
 from reliability.wire._falls import hold_falls
+from reliability.wire._relief import relief_ratios
 from reliability.wire.cells import PLACE_STEPS, masked_mean
 from reliability.wire.history import History
 from reliability.wire.renewals import freak_surveys
@@ -61,6 +62,7 @@ def track(block: Block, set_aside: pd.DataFrame, hot_spot_ratio: float) -> tuple
         freak=block.gather(freak),
         held=block.gather(held.surveys),
         series_mm2=block.gather(history.chain.series_mm2()),
+        relief_ratio=block.gather(relief_ratios(stack, history.chain.linked, history.wire.first_survey)),
     )
     looks = block_looks(block)
     sections = _present_wire(block, history, surveys, n_covered).assign(
