@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from validation.textured import Reading, Track
-from validation.textures import STEP_M
+from validation.textures import STEP_M, smooth_noise
 
 Fault = Callable[[Track, list[Reading]], None]
 RunFault = Callable[[Track, Reading], None]
@@ -69,7 +69,7 @@ def two_passes(track: Track, runs: list[Reading]) -> None:
 def rechainage(track: Track, runs: list[Reading]) -> None:
     """The register has the new chainage, and the older runs the old."""
     at_m = track.random.uniform(track.start_m, track.end_m)
-    for run in runs[:-3]:
+    for run in runs[: max(len(runs) - 3, 2)]:
         run.stated_m -= 80 * (run.true_m > at_m)
 
 
@@ -111,6 +111,29 @@ def wrong_track(share: float) -> RunFault:
 def gauge(bias_mm: float) -> RunFault:
     def apply(_: Track, run: Reading) -> None:
         run.height_mm += bias_mm
+
+    return apply
+
+
+def gauge_step(first_is_right: bool, turn: int | None = None) -> Fault:
+    """Of 0.15 to 0.4 mm either way, before the run `turn`, or else anywhere in the history."""
+
+    def apply(track: Track, runs: list[Reading]) -> None:
+        at = turn or track.random.integers(1, len(runs))
+        bias_mm = track.random.choice([-1, 1]) * track.random.uniform(0.15, 0.4)
+        for run in runs[at:] if first_is_right else runs[:at]:
+            run.height_mm += bias_mm
+
+    return apply
+
+
+def coating(share: float, bias_mm: float, blotches_mm: float = 0) -> RunFault:
+    """Ice or dirt shifts the readings over part of the track, evenly or in blotches some 10 m long."""
+
+    def apply(track: Track, run: Reading) -> None:
+        rows = _part(track, run, share)
+        steps = ((run.true_m[rows] - track.start_m) / STEP_M).astype(int)
+        run.height_mm[rows] += bias_mm + blotches_mm * smooth_noise(steps.max() + 1, 10, track.random)[steps]
 
     return apply
 

@@ -80,7 +80,7 @@ def main() -> int:
             run_on(files, Path(at_once), LAST_DAY)
             same = tables(Path(nightly)) == tables(Path(at_once))
         print(f"{name}: {outcome}; same tables: {same}", flush=True)
-        met &= same and not outcome.resolved_by_the_faulty_run
+        met &= same and not outcome.resolved_by_the_faulty_run and not outcome.opened_again
     return 0 if met else 1
 
 

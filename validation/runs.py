@@ -73,6 +73,14 @@ CASES = {
     "one run": Case(plan=Plan(n_runs=1)),
     "three runs, undated wire": Case(plan=Plan(n_runs=3, interval_days=365, dated=False)),
     BY_HAND: Case(faults.by_hand),
+    "gauge step after the first run": Case(faults.gauge_step(True, 1)),
+    "gauge step, three runs": Case(faults.gauge_step(True), Plan(n_runs=3)),
+    "gauge step, undated wire": Case(faults.gauge_step(True), Plan(dated=False)),
+    "the old gauge was out": Case(faults.gauge_step(False)),
+    "ice on most of one run": Case(in_runs(faults.coating(0.85, 0.4, 0.05), -2)),
+    "dirty stretch in the last run": Case(in_runs(faults.coating(0.4, -0.25), -1)),
+    "blotchy stretch in the last run": Case(in_runs(faults.coating(0.3, -0.15, 0.2), -1)),
+    "re-chainage, three runs": Case(faults.rechainage, Plan(n_runs=3)),
 }
 
 

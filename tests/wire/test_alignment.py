@@ -80,6 +80,14 @@ def test_sections_of_one_length_do_not_move_a_pass_by_a_section():
     assert abs(left_m[0]).max() < 2.5
 
 
+@pytest.mark.parametrize("offset_m", [0, 1, 200])
+def test_a_pattern_that_repeats_does_not_move_a_pass_by_a_period(offset_m):
+    ages = np.random.default_rng(2).uniform(0.5, 1.3, 12).repeat(2000)
+    depth_mm = np.resize(depths_mm(track_m=363), 24_000) * ages
+    _, left_m = placed([depth_mm] * 3, [out(), out(offset_m + 1), out()])
+    assert all(abs(each).max() < 2.5 for each in left_m)
+
+
 def test_seams_that_do_not_show_move_nothing():
     corrections, _ = placed([depths_mm()] * 2, [out()] * 2, SEAMS_M)
     assert not any(each.shift_m.any() for each in corrections)

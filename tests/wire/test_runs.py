@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from tests.railway import Railway
+from tests.railway import BareRailway
 from tests.wire.scenes import Scenes, alerts, life, years
 from tests.wire.tracks import AC_100, DAYS, START_M, Wire
 
@@ -135,7 +135,7 @@ def add_new_wire(scenes):
 
 @pytest.fixture(scope="module")
 def night(tmp_path_factory):
-    scenes, railway = Scenes(), Railway(tmp_path_factory.mktemp("runs"))
+    scenes, railway = Scenes(), BareRailway(tmp_path_factory.mktemp("runs"))
     for add in (add_chainage, add_weather, add_gauges, add_channels, add_names, add_fittings, add_new_wire):
         add(scenes)
     scenes.drop_into(railway)
@@ -267,11 +267,16 @@ def test_a_correction_that_takes_a_place_back_inside_its_limit_asks_for_a_check(
     assert "past the limit at km 10." in run_alerts(night, "reads low")[0]["message"]
 
 
-def test_wire_that_is_due_by_an_outvoted_gauge_is_not_ok(night):
-    assert "may be the right one" in life(night, "first alone right 1A")["note"]
-    assert statuses(night, "first alone right")[0] == "watch"
+def test_wire_that_is_due_by_the_other_gauge_is_not_ok(night):
+    row = life(night, "reads low 1A")
+    assert "may be the right one" in row["note"] and row["status"] != "ok"
+
+
+def test_a_step_after_the_first_run_is_blamed_on_the_later_gauge_if_the_wire_says_so(night):
+    assert verdicts(night, "first alone right") == ["accepted"] + ["corrected"] * 5
+    assert life(night, "first alone right 1A")["max_wear_mm2"] == approx(18.5, abs=0.5)
     assert [alert["asset_id"] for alert in run_alerts(night, "first alone right")] == [
-        "2023-07-06_first_alone_right"
+        "2024-01-04_first_alone_right"
     ]
 
 

@@ -12,9 +12,9 @@ DAYS = 182.0 * np.arange(N_RUNS)
 SECTION = np.repeat(np.arange(N_SECTIONS), SECTION_BLOCKS)
 
 
-def sound(seed=0, extra_years=0.0):
+def sound(seed=0, extra_years=0.0, age_years=None):
     random = np.random.default_rng(seed)
-    age_years = random.uniform(6, 25, N_SECTIONS)
+    age_years = np.array(age_years or random.uniform(6, 25, N_SECTIONS))
     rates = random.lognormal(-2.5, 0.3, len(SECTION))
     depth_mm = (rates * (age_years[SECTION] + (DAYS / 365.25 + extra_years)[:, None])) ** (2 / 3)
     depth_mm += random.normal(0, 0.02, depth_mm.shape) + random.normal(0, 0.015, (N_RUNS, 1))
@@ -117,7 +117,6 @@ def test_another_tracks_run_is_set_aside_whole(run):
         [0, 0, 0, 0, 0, -0.2],
         [0, 0, 0.4, 0, 0, 0],
         [0.3, 0.3, 0, 0, 0, 0],
-        [-0.2, 0, 0, 0, 0, 0],
     ],
 )
 @pytest.mark.parametrize("dated", [True, False])
@@ -128,6 +127,47 @@ def test_a_step_between_gauges_is_measured(biases_mm, dated):
     )
     causes, found_mm = judged(blocks)
     assert found_mm == approx(biases_mm, abs=0.05) and not causes.any()
+
+
+@pytest.mark.parametrize("first_is_right", [True, False])
+@pytest.mark.parametrize("bias_mm", [-0.25, 0.25])
+@pytest.mark.parametrize(("n_runs", "n_first"), [(3, 1), (3, 2), (6, 1), (6, 4)])
+def test_young_wire_says_which_gauge_is_right(n_runs, n_first, bias_mm, first_is_right):
+    blocks = sound(age_years=[0.5, 9, 2, 22, 1, 14, 4, 6])
+    biases_mm = bias_mm * ((np.arange(N_RUNS) < n_first) != first_is_right)
+    blocks.depth_mm[:] -= biases_mm[:, None]
+    blocks.depth_mm[n_runs:] = np.nan
+    assert judged(blocks)[1][:n_runs] == approx(biases_mm[:n_runs], abs=0.08)
+
+
+def test_ice_on_most_of_a_run_makes_no_step_of_the_next():
+    blocks = sound()
+    blocks.depth_mm[3, 30:] -= 0.4
+    causes, bias_mm = judged(blocks)
+    assert causes.any(1).tolist() == [run == 3 for run in range(N_RUNS)] and not bias_mm.any()
+
+
+@pytest.mark.parametrize("blocks_read", [slice(40, 60), slice(0, 100)])
+def test_a_long_stretch_thinner_alike_is_dirt_until_a_second_run_agrees(blocks_read):
+    blocks = sound()
+    blocks.depth_mm[5, blocks_read] += 0.22
+    causes, _ = judged(blocks)
+    assert (causes[5, blocks_read] == Cause.TOO_THIN).all() and not causes[:5].any()
+    blocks.depth_mm[4, blocks_read] += 0.22
+    assert not set_aside(blocks)
+
+
+@pytest.mark.parametrize(("gain", "more_mm"), [(1.25, 0), (1, 0.8)])
+def test_a_section_that_wears_in_proportion_or_by_far_is_believed_at_once(gain, more_mm):
+    blocks = sound()
+    blocks.depth_mm[5, 50:75] = gain * blocks.depth_mm[5, 50:75] + more_mm
+    assert not set_aside(blocks)
+
+
+def test_blotches_thicker_and_thinner_are_set_aside_together():
+    blocks = sound()
+    blocks.depth_mm[5, 60:84] += np.tile([0.3, 0.3, 0, -0.25], 6)
+    assert set_aside(blocks) == {5: (Cause.ROUGH, 59, approx(85, abs=1))}
 
 
 def test_a_trusted_run_says_which_gauge_is_right():

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliability.wire._runs.blocks import Blocks, expected_gain_mm, lower_median, section_means
+from reliability.wire._runs.zero import log_likelihoods
 
 # Less is left to `bias`. More is no gauge, but ice or other wire.
 LEAST_STEP_MM, MOST_STEP_MM = 0.1, 0.65
@@ -14,7 +15,8 @@ LEAST_BLOCKS, MOST_BLOCKS, LEAST_SECTIONS = 8, 1500, 3
 LEAST_CONTRAST = 1.25
 # A run is held against this many earlier ones in turn, in case the last was faulty.
 TRIES = 3
-OUTVOTING_RUNS = 4
+# The prior odds that a gauge is right, if it made one run, two or more; and if it came first.
+RUNS_ODDS, FIRST_ODDS = (1, 4, 6), 5
 
 
 def gauge_bias_mm(blocks: Blocks, rates: NDArray, trusted: NDArray) -> NDArray:
@@ -23,6 +25,7 @@ def gauge_bias_mm(blocks: Blocks, rates: NDArray, trusted: NDArray) -> NDArray:
     bias_mm = np.zeros(n_runs)
     # For each block, the latest runs that saw it.
     recent, columns = np.full((TRIES, n_blocks), -1), np.arange(n_blocks)
+    fits = np.zeros(n_runs, bool)
     for run, depth_mm in enumerate(blocks.depth_mm):
         seen = columns[~np.isnan(depth_mm)]
         recent[:, blocks.relaid[run]] = -1
@@ -30,10 +33,17 @@ def gauge_bias_mm(blocks: Blocks, rates: NDArray, trusted: NDArray) -> NDArray:
         for earlier in recent[:, sample]:
             shared = earlier >= 0
             if (found := _bias_mm(blocks, rates, bias_mm, run, earlier[shared], sample[shared])) is not None:
-                bias_mm[run] = found
+                bias_mm[run], fits[run] = found, True
+                fits[earlier[shared]] = True
                 break
         recent[1:, seen], recent[0, seen] = recent[:-1, seen], run
-    return _from_the_right_gauge(blocks, bias_mm, trusted) if bias_mm.any() else bias_mm
+        if not fits[run]:
+            # The next run would seem to step against a faulty one, so the run before is tried first.
+            known = seen[recent[1, seen] >= 0]
+            recent[:2, known] = recent[1::-1, known]
+    if not bias_mm.any():
+        return bias_mm
+    return _from_the_right_gauge(blocks, bias_mm, trusted, fits)
 
 
 def _bias_mm(
@@ -74,19 +84,31 @@ def _bias_mm(
     return found_mm if step_mm > 0 and (lasts or len(np.unique(section)) >= LEAST_SECTIONS) else None
 
 
-def _from_the_right_gauge(blocks: Blocks, bias_mm: NDArray, trusted: NDArray) -> NDArray:
-    """The first gauge on each section is taken as right, unless another is trusted or outvotes it.
-
-    A gauge that shows more wear needs a majority of the runs. One that shows less wins only against a
-    single run, and with `OUTVOTING_RUNS` of its own.
-    """
+def _from_the_right_gauge(blocks: Blocks, bias_mm: NDArray, trusted: NDArray, fits: NDArray) -> NDArray:
+    """`bias_mm` is against each section's first gauge. Runs that `fit` no other have no say."""
     n_sections = len(blocks.new_days)
     seen = ~np.isnan([section_means(blocks.section, row, n_sections) for row in blocks.depth_mm])
     biases = np.where(seen, bias_mm[:, None], np.nan)
-    n_first, n_runs, middle_mm = (biases == 0).sum(0), seen.sum(0), lower_median(biases)
-    outvoted = (2 * n_first < n_runs) & ((middle_mm < 0) | ((n_first == 1) & (n_runs > OUTVOTING_RUNS)))
-    right_mm = np.where(outvoted, middle_mm, 0)
+    disputed = (seen & (bias_mm != 0)[:, None]).any(0)
+    right_mm = np.zeros(n_sections)
+    # Lines whose tracks share a name come as one track, but each has runs of its own.
+    while disputed.any():
+        first = seen[:, disputed.argmax()] & (bias_mm != 0)
+        sections = disputed & seen[first].any(0)
+        right_mm[sections] = _likeliest_mm(blocks, bias_mm, fits & seen[:, sections].any(1), sections)
+        disputed &= ~sections
     for run in np.flatnonzero(trusted):
         right_mm[seen[run]] = bias_mm[run]
     moved_mm = np.nan_to_num(lower_median((biases - right_mm).T))
     return np.where(abs(moved_mm) < LEAST_STEP_MM / 2, 0.0, moved_mm)
+
+
+def _likeliest_mm(blocks: Blocks, bias_mm: NDArray, runs: NDArray, sections: NDArray) -> float:
+    """The bias of the gauge that is likeliest to be right, by its runs and by where it has its zero."""
+    gauges_mm = np.unique(bias_mm[runs])
+    n_runs = np.count_nonzero(abs(gauges_mm[:, None] - bias_mm[runs]) < LEAST_STEP_MM / 2, axis=1)
+    odds = np.take(RUNS_ODDS, n_runs - 1, mode="clip") * np.where(gauges_mm == 0, FIRST_ODDS, 1)
+    depth_mm = np.where(runs[:, None] & sections[blocks.section], blocks.depth_mm + bias_mm[:, None], np.nan)
+    return float(
+        gauges_mm[(np.log(odds) + log_likelihoods(blocks._replace(depth_mm=depth_mm), -gauges_mm)).argmax()]
+    )

@@ -16,11 +16,13 @@ from reliability.wire.cells import CELL_M, runs_of
 WINDOW_CELLS = 64
 # A window matches if its correlation is this many standard errors above chance.
 MATCH_SIGMAS = 3.2
-# Costs on the path, in the units of a window's score, which is about 12 for a clear match. Beyond the usual
+# A clear match scores this, and a clearer one hardly more: in a repeating pattern, chance picks the best.
+CLEAR_SCORE, CLEARER_SHARE = 8, 0.02
+# Costs on the path, in the units of a window's score. Beyond the usual
 # error the path pays to start and for each window, so that chance alone never takes it there.
-DRIFT_COST, JUMP_COST, FAR_START_COST, FAR_COST = 1.5, 25, 8, 0.4
+DRIFT_COST, JUMP_COST, FAR_START_COST, FAR_COST = 1.5, 18, 6, 0.4
 # Where the pattern repeats, the level decides: each mm of difference costs this, up to that many.
-LEVEL_COST, MOST_LEVEL_MM = 3, 0.6
+LEVEL_COST, MOST_LEVEL_MM = 4, 0.6
 # Below this share of matched windows, what seems to match is chance.
 LEAST_MATCHED_SHARE = 0.2
 # Wire has a pattern if its slopes are this large, and this alike from cell to cell, which noise is not.
@@ -48,6 +50,7 @@ def match(pattern: Pattern, template: Template, usual_m: float) -> Correction:
     own, known = _padded(slopes(pattern.depth_mm), 0), _padded(template.slope, reach)
     windows = _correlate(own, known, reach)
     scores = np.minimum(2.5 * np.maximum(windows.sigmas - 1.5, 0), windows.n_slopes[:, None] / 2)
+    np.minimum(scores, CLEAR_SCORE + CLEARER_SHARE * scores, out=scores)
     scores -= LEVEL_COST * _level_gaps_mm(pattern, template, reach)
     far = abs(np.arange(-reach, reach + 1)) * CELL_M > usual_m
     scores -= np.float32(FAR_COST) * far

@@ -25,6 +25,8 @@ from reliability.wire.cells import runs_of
 # A block is out of line by this much, and by this many standard deviations of its run's scatter.
 ODD_MM, ODD_SIGMAS = 0.13, 4.5
 FAR_THINNER_MM, SHAPE_MM = 0.3, 0.05
+# So many blocks thinner alike are dirt. On one section, more than that depth is damage all the same.
+DIRT_BLOCKS, MOST_DIRT_MM = 12, 0.45
 # New wire is worn less deep than this, or than this share of the old.
 NEW_MM, NEW_SHARE = 0.5, 0.4
 # How many later runs may contradict one.
@@ -116,12 +118,18 @@ def _against_earlier(
     for _, first, end in zip(*runs_of(stretches(thick & soon, fall_mm > ODD_MM / 2)[None]), strict=True):
         if _is_weather(blocks.section, ~np.isnan(fall_mm), first, end):
             causes[first:end] = Cause.TOO_THICK
-    # Damage is local. Section after section thinner by so much, each with its old shape, is a gauge's fault.
-    for _, first, end in zip(*runs_of(stretches((rise_mm > FAR_THINNER_MM) & last, thin)[None]), strict=True):
-        sections, known = blocks.section[first:end], ~np.isnan(rise_mm[first:end])
-        shape_mm = before_mm[first:end] - section_means(sections, before_mm[first:end], len(rates))[sections]
-        if len(np.unique(sections[thin[first:end]])) >= FROST_SECTIONS and shape_mm[known].std() > SHAPE_MM:
+    for _, first, end in zip(*runs_of(stretches(thin & last, rise_mm > ODD_MM / 4)[None]), strict=True):
+        own = first + np.flatnonzero(~np.isnan(rise_mm[first:end]))
+        if _is_dirt(blocks.section[own], before_mm[own], (depth_mm - before_mm - gain_mm)[own]):
             causes[first:end] = Cause.TOO_THIN
+    # Wire that is thicker, but far from new, has not healed. Amid such readings the thinner are no better.
+    healed = thick & doubted & (depth_mm > NEW_SHARE * before_mm)
+    if healed.any():
+        slight = np.fmax(fall_mm, rise_mm) > ODD_MM / 2
+        zones = stretches(healed | thin & doubted, slight, bridge=2 * BRIDGE_BLOCKS)
+        for _, first, end in zip(*runs_of(zones[None]), strict=True):
+            if min(healed[first:end].sum(), (thin & doubted)[first:end].sum()) >= LEAST_BLOCKS:
+                causes[first:end] = Cause.ROUGH
 
     n_compared = np.count_nonzero(~np.isnan(fall_mm))
     n_mixed = min(np.count_nonzero(thick & doubted), np.count_nonzero(thin & doubted))
@@ -138,6 +146,22 @@ def _against_earlier(
     return causes
 
 
+def _is_dirt(section: NDArray, before_mm: NDArray, excess_mm: NDArray) -> bool:
+    """Whether a stretch that reads thinner does so by the gauge's fault.
+
+    Damage is local, and a busy spell wears most where the wire is most worn. Dirt shifts all wire alike.
+    """
+    shape_mm = before_mm - section_means(section, before_mm, section[-1] + 1)[section]
+    if len(section) < DIRT_BLOCKS or shape_mm.std() <= SHAPE_MM:
+        return False
+    n_sections, usual_mm = np.count_nonzero(np.bincount(section) >= LEAST_BLOCKS), np.median(excess_mm)
+    if n_sections >= FROST_SECTIONS and usual_mm > FAR_THINNER_MM:
+        return True
+    as_wear_mm = excess_mm - usual_mm * before_mm / max(np.median(before_mm), ODD_MM)
+    is_wear = np.median(abs(as_wear_mm)) < 0.7 * np.median(abs(excess_mm - usual_mm))
+    return not is_wear and bool(n_sections > 1 or usual_mm < MOST_DIRT_MM)
+
+
 def _is_weather(section: NDArray, compared: NDArray, first: int, end: int) -> bool:
     """Whether these blocks hold most of several sections, or of all that the run has."""
     n_blocks = np.bincount(section[compared], minlength=section[-1] + 1)
@@ -150,12 +174,13 @@ def _usual_departure_mm(departure_mm: NDArray) -> tuple[float, float]:
     """A run's ordinary bias, and how far out of line a block must be in view of its ordinary scatter."""
     departure_mm = departure_mm[~np.isnan(departure_mm)]
     departure_mm = departure_mm[:: len(departure_mm) // MOST_BLOCKS + 1]
-    if len(departure_mm) < 10 * LEAST_BLOCKS:
+    # From the blocks that are in line, as a fault may cover most of the rest.
+    near_mm = departure_mm[abs(departure_mm) < LEAST_STEP_MM]
+    if len(departure_mm) < 10 * LEAST_BLOCKS or len(near_mm) < len(departure_mm) / 5:
         return 0.0, ODD_MM
-    middle_mm = np.median(departure_mm)
-    # From the nearest quarter of the blocks, as a fault may cover most of them.
-    scatter_mm = np.quantile(abs(departure_mm - middle_mm), 0.25) / 0.32
-    bias_mm = float(middle_mm) if abs(middle_mm) < LEAST_STEP_MM else 0.0
+    bias_mm = float(np.median(near_mm))
+    off_mm = abs(departure_mm - bias_mm)
+    scatter_mm = 1.48 * np.median(off_mm[off_mm < ODD_MM])
     return bias_mm, float(np.clip(ODD_SIGMAS * scatter_mm, ODD_MM, 2 * ODD_MM))
 
 
