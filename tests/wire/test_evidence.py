@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.railway import Railway
+from tests.railway import BareRailway
 from tests.wire.scenes import DAYS, PLACES_M, Scenes, alerts, between, life, years
+from tests.wire.tracks import DAYS as RUN_DAYS
+from tests.wire.tracks import Wire
 
 SPOT = 1 + 1.4 * between(200, 204)
 POINTS_M = np.arange(40.0, 400, 80)
@@ -62,7 +64,7 @@ def second_night():
 @pytest.fixture(scope="module")
 def nights(tmp_path_factory):
     railway, (scenes, wrong), later = (
-        Railway(tmp_path_factory.mktemp("evidence")),
+        BareRailway(tmp_path_factory.mktemp("evidence")),
         first_night(),
         second_night(),
     )
@@ -101,3 +103,19 @@ def test_a_persons_decisions_are_published(nights):
     assert [row["verdict"] for row in rows[1:]] == ["set_aside"] and rows[1]["reason"].endswith(
         ": wrong mast"
     )
+
+
+def test_undoing_an_acceptance_ends_the_order_that_it_raised(railway):
+    scenes = Scenes()
+    wire = Wire("wet").register(scenes).runs(scenes, RUN_DAYS[-3:-1])
+    splashes_mm = abs(wire.random.normal(1.2, 0.5, 1200)) * wire.between(700, 760)
+    wire.run(scenes, RUN_DAYS[-1], wire.heights_mm(RUN_DAYS[-1]) - splashes_mm)
+    scenes.drop_into(railway)
+    railway.run()
+    railway.cli("surveys", "accept", "2026-01-01_wet")
+    railway.run()
+    assert alerts(railway, "wet 1C")["wire_limit"]["severity"] == "critical"
+    railway.cli("surveys", "accept", "2026-01-01_wet", "--undo")
+    railway.run()
+    assert not alerts(railway, "wet 1C")
+    assert alerts(railway, "2026-01-01_wet")["survey_run"]["severity"] == "warning"

@@ -2,17 +2,20 @@
 
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 from pytest import approx
 
-from tests.railway import Railway
+from flows.assess.wire.findings import keeps_order
+from schemas.settings import Settings
+from tests.railway import BareRailway
 from tests.wire.scenes import DAYS, Scenes, alerts, between, years
 from validation.railway import SPECIFIED, forecasts_and_truth, score
 
 
 @pytest.fixture(scope="module")
 def simulated(tmp_path_factory):
-    railway = Railway(tmp_path_factory.mktemp("simulated"))
+    railway = BareRailway(tmp_path_factory.mktemp("simulated"))
     conditions = replace(SPECIFIED, pitch_m=0.5, length_m=(150, 250))
     return railway, forecasts_and_truth(railway.root, conditions, seed=11, sections_per_line=50)
 
@@ -93,6 +96,15 @@ def test_an_alert_follows_the_calendar_and_ends_with_the_repair(railway):
     railway.drop("events", "asset_id,occurred_at,event,km,end_km\ns,2028-12-02,insert,0.09,0.11")
     railway.run("2028-12-03")
     assert set(alerts(railway, "s")) == {"survey_overdue"}
+
+
+@pytest.mark.parametrize(
+    ("p10_days", "unmended", "stands"),
+    [(400, False, True), (700, False, False), (700, True, True), (1200, True, False)],
+)
+def test_an_order_outlasts_a_forecast_that_eases_with_no_work_done(p10_days, unmended, stands):
+    row = {"life_p10_days": p10_days, "life_p50_days": 1.1 * p10_days, "share": 0.8, "unmended": unmended}
+    assert keeps_order(pd.DataFrame([row]), Settings()).tolist() == [stands]
 
 
 def test_retracting_the_survey_that_raised_an_alert_does_not_resolve_it(railway):

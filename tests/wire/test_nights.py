@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from flows.assess.wire import digest, layout
-from tests.railway import Railway
+from tests.railway import Railway, judging_directly
 from validation.faults import frost, in_runs, offset, together
 from validation.nightly import PLAN, night_by_night, tables
 from validation.runs import Case, railway, run_on
@@ -26,7 +26,7 @@ def nights(tmp_path_factory):
         digested.extend(run.survey_id for run in runs)
         return digest_day(lot, reader, assigner, day, runs)
 
-    with pytest.MonkeyPatch.context() as patch:
+    with judging_directly(), pytest.MonkeyPatch.context() as patch:
         patch.setattr(digest, "_digest_day", counted)
         outcome = night_by_night(files, root, faulty_run=-2, first_night=3)
     return root, outcome, digested

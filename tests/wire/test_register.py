@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from tests.railway import Railway
+from tests.railway import BareRailway
 from tests.wire.scenes import alerts, life
 
 DATA = Path(__file__).parents[2] / "data"
@@ -65,7 +65,7 @@ SETTINGS = """
 
 @pytest.fixture(scope="module")
 def night(tmp_path_factory):
-    railway = Railway(tmp_path_factory.mktemp("register"))
+    railway = BareRailway(tmp_path_factory.mktemp("register"))
     railway.settings(SETTINGS)
     railway.drop("sections", SECTIONS)
     railway.drop("wear", WEAR)

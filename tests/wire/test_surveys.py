@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.railway import Railway
+from tests.railway import BareRailway
 from tests.wire.scenes import DAYS, PLACES_M, Scenes, alerts, between, life, years
 
 YEAR = 365.25
@@ -101,7 +101,7 @@ def add_drift(scenes):
 
 @pytest.fixture(scope="module")
 def night(tmp_path_factory):
-    scenes, railway = Scenes(), Railway(tmp_path_factory.mktemp("surveys"))
+    scenes, railway = Scenes(), BareRailway(tmp_path_factory.mktemp("surveys"))
     scenes.steady("plain")
     scenes.steady("spot", SPOT)
     scenes.section("speeding")

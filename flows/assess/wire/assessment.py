@@ -8,7 +8,7 @@ from flows.assess.findings import Assessment
 from flows.assess.track.places import Places
 from flows.assess.wire import notes
 from flows.assess.wire.doubts import section_doubts
-from flows.assess.wire.evidence import wire_evidence
+from flows.assess.wire.evidence import unmended, wire_evidence
 from flows.assess.wire.findings import add_findings
 from flows.assess.wire.fleet import AREA, Fleet, survey_fleet
 from flows.assess.wire.log_lives import LogFit, log_lives
@@ -50,8 +50,10 @@ def assess(records: Records, runner: Runner) -> Assessment:
     assessment.add(
         assess_unmatched(fleet.unmatched, sections, bool(records.parts("wear")), as_of, settings.wire)
     )
+    alerts = Book.load(workspace).alerts.values()
+    sections["unmended"] = unmended(fleet, sections, renewals, alerts)
     add_findings(assessment, sections, spots, Wording(places, as_of, settings), settings)
-    assessment.evidence |= wire_evidence(fleet, sections, renewals, Book.load(workspace).alerts.values())
+    assessment.evidence |= wire_evidence(fleet, sections, renewals, alerts)
     sections = with_unseen_peaks(sections, as_of_days, settings.wire)
     assessment.doubts += section_doubts(sections, as_of_days, settings.wire)
     doubted = sections["section_id"].isin({doubt.asset_id for doubt in assessment.doubts})
