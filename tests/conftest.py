@@ -84,18 +84,17 @@ def one_pool(built_once):
     return Railway(built_once("one-pool", build))
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Files of whole nights and real processes start first, so that no worker is left alone with one."""
-    slow = (
-        "orchestration",
-        "test_tutorial",
-        "lake",
-        "report",
-        "whole_night",
-        "round_trip",
-        "released",
-        "wire",
-    )
+    """A worker takes a whole file, or all that need the browser. The longest start first."""
+    longest = ("test_served", "browser", "orchestration", "lake", "degradation", "released", "wire", "plan")
+    in_browser = {item.path for item in items if "browser" in item.fixturenames}
+
+    def group(item):
+        return "browser" if item.path in in_browser else f"{item.path.parent.name}-{item.path.stem}"
+
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group(group(item)))
     items.sort(
-        key=lambda item: next((n for n, name in enumerate(slow) if name in item.location[0]), len(slow))
+        key=lambda item: next((n for n, name in enumerate(longest) if name in group(item)), len(longest))
     )

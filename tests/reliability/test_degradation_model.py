@@ -5,7 +5,7 @@ import pytest
 from reliability.degradation import analyse, forecast, kalman, priors
 from reliability.degradation.model import Model
 from reliability.degradation.readings import prepare, unit_index
-from validation.degradation import bench_cases, score, wire_cases
+from validation.degradation import held_out, score, wire_cases
 from validation.fleets import BENCHES, Wire
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -34,9 +34,22 @@ def test_wire_forecasts_are_close_and_their_band_is_honest(kind):
     assert cases["faster"].mean() < 0.008
 
 
-@pytest.mark.parametrize("name", ["Paris crack", "power 0.5", "battery knee, 6 units"])
-def test_curved_paths_are_learned_from_the_other_units(name):
-    result = score(bench_cases(BENCHES[name], units=12))
+def cut_three_at_a_time(readings, limit):
+    """As leaving one out, with a third of the fits and fewer whole paths to learn from."""
+    cuts = list(held_out(readings, limit))
+    for first in range(0, len(cuts), 3):
+        units, seen, lives = zip(*cuts[first : first + 3], strict=True)
+        shown = sorted(set.intersection(*(set(rows.index) for rows in seen)))
+        yield forecast(readings.loc[shown], limit).loc[list(units)].assign(life=lives)
+
+
+@pytest.mark.parametrize(
+    ("name", "n_fleets"), [("Paris crack", 1), ("power 0.5", 1), ("battery knee, 6 units", 2)]
+)
+def test_curved_paths_are_learned_from_the_other_units(name, n_fleets):
+    fleets = map(BENCHES[name].simulate, range(n_fleets))
+    result = score(pd.concat([cases for fleet in fleets for cases in cut_three_at_a_time(*fleet)]))
+    assert result.cases >= 12
     assert result.error < 15
     assert result.inside > 55
 

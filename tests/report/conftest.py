@@ -1,4 +1,5 @@
 import os
+from functools import cache
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -19,19 +20,26 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
 
 
-@pytest.fixture
-def read(browser):
-    """Opens a workspace's page. Any script error, dialog or request beyond the disk fails the test."""
-    readers = []
+@pytest.fixture(scope="package")
+def window(browser):
+    """By whether the test sets its clock, which cannot be undone. That one is also far from Greenwich."""
+    return cache(lambda stopped: Reader(browser, timezone_id="America/Los_Angeles" if stopped else None))
 
-    def open_report(railway, **options):
-        readers.append(Reader(browser, railway.root / "reports" / "index.html", **options))
-        return readers[-1]
+
+@pytest.fixture
+def read(window):
+    """Opens a workspace's page. Any script error, dialog or request beyond the disk fails the test."""
+    faults = []
+
+    def open_report(railway, width=1400, now=None):
+        reader = window(now is not None)
+        reader.faults = faults
+        if now:
+            reader.page.clock.set_fixed_time(now)
+        return reader.open(railway.root / "reports" / "index.html", width)
 
     yield open_report
-    for reader in readers:
-        reader.page.context.close()
-        assert reader.faults == []
+    assert faults == []
 
 
 @pytest.fixture(scope="session")

@@ -26,17 +26,22 @@ TOOLTIPS = """() => {
 
 
 class Reader:
-    def __init__(self, browser, path, width=1400, now=None, **context_options):
-        context = browser.new_context(viewport={"width": width, "height": 900}, **context_options)
-        self.page, self.faults = context.new_page(), []
-        self.page.set_default_timeout(20_000)
+    """A window, which is slow to open: it is used for one report after another."""
+
+    def __init__(self, browser, **context_options):
+        self.page, self.faults = browser.new_context(**context_options).new_page(), []
+        self.page.set_default_timeout(60_000)
         self.page.on("pageerror", lambda error: self.faults.append(error.stack))
         self.page.on("dialog", self._note_dialog)
         self.page.on("request", self._note_request)
-        if now:
-            self.page.clock.set_fixed_time(now)
+
+    def open(self, path, width):
+        self.page.set_viewport_size({"width": width, "height": 900})
+        self.page.emulate_media(media="null")
+        self.page.mouse.move(0, 0)
+        # With no fragment in the address, the page loads afresh even if it is the one on show.
         self.page.goto(path.as_uri())
-        wait_until_drawn(self.page)
+        return self.settle()
 
     def _note_dialog(self, dialog):
         self.faults.append(f"dialog: {dialog.message}")

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from flows.publish.report import tables
-from tests.railway import Railway
+from tests.railway import Railway, judging_directly
 from tests.report import depot
 
 TABS = ("today", "wire", "runs", "changes", "renewals", "spares", "contactors", "failures", "quality")
@@ -118,7 +118,8 @@ def assert_charts_show_the_readings(reader):
 
 
 def test_section_charts_show_the_readings_and_the_forecast_in_any_time_zone(odd, read):
-    reader = read(odd, timezone_id="America/Los_Angeles")
+    reader = read(odd, now=datetime.now(UTC))
+    assert reader.page.evaluate("new Date().getTimezoneOffset()") >= 7 * 60
     assert_charts_show_the_readings(reader)
     life = odd.one("FROM wire_life WHERE section_id = ?", depot.BOLD)
     forecast = reader.go("wire", depot.BOLD).series("Forecast")
@@ -174,7 +175,8 @@ def test_one_bad_section_among_thousands_is_not_thinned_out_of_the_strip(railway
     register = pd.DataFrame({"section_id": ids, "track": "1", "wire_profile": "MF-100"})
     railway.drop("sections", register.assign(start_km=register.index, end_km=register.index + 1))
     railway.drop("wear", "measured_at,section_id,worn_area_mm2\n2025-12-01,S2001,31\n")
-    railway.run()
+    with judging_directly():
+        railway.run()
     (strip,) = read(railway).series("Life left along")
     assert len(strip["data"]) < 2000
     assert strip["data"][-1] == [2001, 2002, 0]

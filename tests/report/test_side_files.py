@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from flows.publish.report import page, tables
-from tests.railway import Railway
+from tests.railway import Railway, judging_directly
 
 
 def drop_survey(railway, track, day, wear_mm2):
@@ -31,7 +31,7 @@ def first_night(tmp_path_factory):
     )
     for track in "AB":
         drop_survey(railway, track, "2025-06-01", 5)
-    with pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch, judging_directly():
         patch.setattr(tables, "MOST_ROWS_INLINE", 0)
         railway.run()
         yield railway

@@ -72,11 +72,10 @@ def test_no_page_has_english_left_or_is_wider_than_a_phone(ukrainian, read):
 
 def test_dates_and_counts_take_their_ukrainian_forms(ukrainian, read):
     ran_at = ukrainian.column("SELECT max(started_at) FROM runs")[0].replace(tzinfo=UTC)
-    reader = read(ukrainian)
+    reader = read(ukrainian, now=ran_at)
     assert reader.page.get_attribute("html", "lang") == "uk"
     assert "Переклад виконано мовною моделлю" in reader.text("footer")
     assert re.fullmatch(r"\d+ [а-яі]+\. \d{4}", reader.text("#as-of"))
     for days, words in {3: "3 дні", 11: "11 днів", 21: "21 день"}.items():
-        reader.page.clock.set_fixed_time(ran_at + timedelta(days=days, hours=1))
-        reader.page.reload()
+        reader = read(ukrainian, now=ran_at + timedelta(days=days, hours=1))
         assert f"створено {words} тому" in reader.text("#stale")
