@@ -141,7 +141,7 @@ def _method_two(
 ) -> tuple[pd.DataFrame, list[LogFit]]:
     settings = records.settings.wire
     log = records.frame("events")
-    first_at = log["occurred_at"][log["asset_id"].isin(sections["section_id"])]
+    first_at = log["occurred_at"][pd.Index(sections["section_id"]).get_indexer(log["asset_id"]) >= 0]
     since_days = day_number(settings.log_since) if settings.log_since else np.floor(to_days(first_at).min())
     laid = renewals[renewals["whole"] & renewals["applied"]]
     return log_lives(sections, wire_events(records, sections), laid, records.as_of, since_days, settings)

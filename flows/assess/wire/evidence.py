@@ -34,7 +34,7 @@ def wire_evidence(
         days = np.fmax(
             measured_days, works.groupby("section")["time_days"].max().reindex(sections.index)
         ).dropna()
-        return dict(zip(sections["section_id"][days.index], to_dates(days).dt.date, strict=True))
+        return dict(zip(sections["section_id"][days.index].tolist(), to_dates(days).dt.date, strict=True))
 
     evidence = defaultdict[str, dict[str, date]](dict)
     evidence[SURVEY] = latest(sections["last_used_days"], laid)

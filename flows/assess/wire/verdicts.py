@@ -18,9 +18,9 @@ LIVES = [f"life_{quantile}_days" for quantile in QUANTILES]
 ENDS = [f"end_{quantile}_days" for quantile in QUANTILES]
 # A lesser change is no news to a crew, however sure.
 LEAST_RATE_RATIO = 1.3
-# With readings this close, the worst is short of the true peak by these shares of the wire's variation, at
-# 90, 50 and 10 %.
-CLOSE_M, TIP_VARIATIONS = 10, (0.5, 0.15, 0)
+# Readings up to `CLOSE_M` apart miss only a spot's tip. At half that or less, the worst is short of the true
+# peak by these shares of the wire's variation, at 90, 50 and 10 %; further apart, by more in proportion.
+CLOSE_M, TIP_VARIATIONS = 10, (0.3, 0.05, 0)
 # Very uneven wire is not lognormal. Its peak is taken as at most these times the worst reading.
 MOST_UNSEEN = (1.9, 1.3, 1.05)
 
@@ -110,9 +110,10 @@ def with_unseen_peaks(sections: pd.DataFrame, as_of_days: int, settings: WireSet
     length_m = (sections["high_km"] - sections["low_km"]).to_numpy() * 1000
     ratios = unseen_peak_ratios(length_m, sections["n_points"].to_numpy(), sections["variation"].to_numpy())
     wear_mm2, sections = sections["mean_wear_mm2"], sections.copy()
-    # Readings every few metres miss no spot, but only its tip.
-    close = (sections["n_points"] >= length_m / CLOSE_M).to_numpy()
-    tips = 1 + sections["variation"].to_numpy()[close, None] * np.array(TIP_VARIATIONS)
+    apart_m = (length_m / sections["n_points"]).to_numpy()
+    close = apart_m <= CLOSE_M
+    missed = sections["variation"].to_numpy() * np.maximum(2 * apart_m / CLOSE_M, 1)
+    tips = 1 + missed[close, None] * np.array(TIP_VARIATIONS)
     worst = (sections["max_wear_mm2"] / wear_mm2).to_numpy()[:, None]
     ratios = np.minimum(ratios, worst * np.array(MOST_UNSEEN))
     ratios[close] = worst[close] * tips
