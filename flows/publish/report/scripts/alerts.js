@@ -44,12 +44,13 @@ function alertItem(alert) {
   }[alert.state];
   const opened = _("opened {day}", { day: day(alert.opened_on) });
   const unseen = _("no data since {day}", { day: day(alert.no_data_since) });
+  const place = [alert.asset_id, `inbox/${alert.asset_id}`].includes(alert.place) ? "" : alert.place;
   return el(
     `li.alert.${alert.state}`,
     el("div.verdict", badge(alert.severity), state && el("small", state)),
     el(
       "div.what",
-      el("p.where", el("a", { href: alertTarget(alert) }, alert.asset_id), " ", alert.place),
+      el("p.where", el("a", { href: alertTarget(alert) }, alert.asset_id), " ", place),
       el("p.action", alert.action),
       el("p.found", found),
       alert.no_data_since && el("p", badge("no_data", sentence(unseen))),

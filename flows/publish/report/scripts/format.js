@@ -19,6 +19,10 @@ function day(value) {
   return [date.getUTCDate(), MONTHS[date.getUTCMonth()], date.getUTCFullYear()].join("\u00a0");
 }
 
+/** Nothing that is measured today gives a day, or even a year, so far ahead. */
+const forecastDay = (value) =>
+  value != null && daysBetween(about.asOf, value) > 30 * YEAR_DAYS ? _("in 30+ years") : day(value);
+
 const monthOf = (value) => day(value).replace(/^\d+\s/, "");
 
 function moment(text) {
@@ -92,10 +96,12 @@ function duration(hours) {
   return years < 100 ? yearCount(years) : _("100+ years");
 }
 
-/** Hours of use are no span of the calendar, so they stay hours: three digits of them, rounded down. */
+/** Hours of use are no span of the calendar, so they stay hours while one can picture them. Rounded down. */
 function hoursOfUse(hours) {
   if (hours == null) return MISSING;
   if (hours >= 24 * CENTURY_DAYS) return _("100+ years");
+  if (hours >= 100_000)
+    return _("{years} years of use", { years: number(Math.floor((10 * hours) / 24 / YEAR_DAYS) / 10, 1) });
   const step = 10 ** Math.max(0, Math.floor(Math.log10(Math.abs(hours))) - 2);
   return _("{n} h", { n: number(hours < 10_000 ? hours : Math.floor(hours / step) * step) });
 }
@@ -143,7 +149,7 @@ function plain(column, row) {
   const value = row[column.name];
   if (value == null) return MISSING;
   if (ownUnit(column)) return ownUnit(column)(value);
-  if (column.kind === "date") return day(value);
+  if (column.kind === "date") return forecastDay(value);
   if (column.kind === "timestamp") return moment(value);
   if (column.kind === "bool") return value ? _("yes") : _("no");
   if (IS_ELEMENT.test(column.name)) return partWords(value);

@@ -40,8 +40,8 @@ function qualityPage() {
       auditCard(_("Checks not met"), "quality_checks", unmet, [
         FEED_COLUMN,
         "file",
-        ["expectation", _("Check"), (check) => el("code", check.expectation)],
         ["detail", _("What was found")],
+        ["expectation", _("Check"), (check) => el("code", check.expectation)],
       ]),
     rejected.length > 0 &&
       auditCard(

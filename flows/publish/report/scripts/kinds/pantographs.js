@@ -103,7 +103,7 @@ const PANTOGRAPHS = {
         [
           "limit_on",
           _("Reaches the limit"),
-          (row) => withRange(day, row.limit_on, row.limit_early_on, row.limit_late_on),
+          (row) => withRange(forecastDay, row.limit_on, row.limit_early_on, row.limit_late_on),
         ],
         "note",
       ],
