@@ -36,13 +36,14 @@ CHAINAGE_PARTS = {
 PICKET_CHAINAGE = folded("пікетаж, пикетаж, pikietaż")
 MILEAGE = folded("mileage, milepost")
 # In a log, these may be the distance that a vehicle has run.
-DISTANCE_RUN = folded("mileage, kilometrage, кілометраж, километраж, kilometraż")
+PLACE_OR_ODOMETER = folded("mileage, kilometrage, кілометраж, километраж, kilometraż")
 # How the words of a flag begin. The first speak only of a reading; BAD and FAULTY may be said of an asset.
 UNSOUND = tuple(
     folded(
         "invalid, not valid, bad input, bad data, bad quality, bad sensor, bad device, bad comm, bad no, "
-        "bad config, bad out, comm fail, comm err, comm lo, comms, communication, no comm, i/o timeout, "
-        "not connected, no data, no signal, sensor f, sensor err, device fail, scan off, calc failed, "
+        "bad config, bad out, comm fail, comm err, comm lo, no comm, i/o timeout, "
+        "comms fail, comms lo, communication fail, communication err, communication lo, sensor fault, "
+        "not connected, no data, no signal, sensor fail, sensor err, device fail, scan off, calc failed, "
         "недостовірн, недійсн, невалідн, немає зв'язку, немає даних, відмова датчика, недостоверн, "
         "недействительн, невалидн, нет связи, нет данных, отказ датчика, nieważn, niewiarygodn, "
         "brak komunikacji, brak łączności, brak danych, awaria czujnika"

@@ -42,7 +42,8 @@ def test_a_reading_marked_as_bad_is_a_gap_and_is_warned_of(header, good, bad):
         ("Quality", "Good", "Uncertain"),
         ("Quality", "192", "64"),
         ("Quality", "0", "1"),
-        ("Status", "OK", "Fault"),
+        ("Status", "Comms OK", "Fault"),
+        ("Error", "0", "17"),
     ],
 )
 def test_a_mark_that_may_mean_something_else_is_kept_and_warned_of(header, usual, odd):

@@ -20,8 +20,8 @@ from schemas.feeds.wire import GEOMETRY_NAMES, KM_LIMIT
 from schemas.rules import reading_columns
 from schemas.synonyms import fold
 from schemas.table_words import (
-    DISTANCE_RUN,
     PLACE,
+    PLACE_OR_ODOMETER,
     TIME_FROM,
     TIME_TO,
     VEHICLES,
@@ -102,7 +102,7 @@ def odometers(headers: dict[int, str], sample: Sample) -> set[int]:
         numbers = [plain_number(text.replace(",", "") if named.unit == "mi" else text) for text in cells]
         if not (known := [number for number in numbers if number is not None]) or len(known) < len(cells) / 2:
             continue
-        may_be_run, typical = fold(split_unit(cell)[0]) in DISTANCE_RUN, median(known)
+        may_be_run, typical = fold(split_unit(cell)[0]) in PLACE_OR_ODOMETER, median(known)
         scale, _ = conversion(named.unit, EVENTS.column("km")) or (1, 0)
         is_past_any_line = typical > _LONGEST_LINE_MI if named.unit == "mi" else typical * scale > KM_LIMIT
         is_whole = all(number.is_integer() for number in known)

@@ -103,7 +103,9 @@ def _verdict(feed: str, kind: str, text: str, is_opc: bool) -> str:
         return "bad"
     if (is_so := truth(text)) is not None and (kind != "quality" or code is None):
         return "bad" if is_so == (kind == "invalid") else "good"
-    return "good" if kind == "invalid" or word.startswith(GOOD) else "unknown"
+    if kind == "invalid":
+        return "doubtful" if code else "good"
+    return "good" if word.startswith(GOOD) else "unknown"
 
 
 def _cause(heading: Heading, flag: Flag, labels: pa.DictionaryArray, is_bad: bool, row: int) -> str:
