@@ -111,8 +111,10 @@ def test_each_stored_clause_keeps_its_fields_and_is_still_said(language):
         if context == STORED:
             assert fields(translated[0]) == fields(english)
             pieces = re.split(r"\{\w+\}|\w+\(s\)|^is | in (?=\{n)|this looks like|[^\w' ]", english)
-            # A clause's first words may come from a template that several share.
-            if " ".join(max(pieces, key=len).split()[-3:]) not in source:
+            # Part of a clause may come from a declaration, or from a template that several share.
+            longest = [piece.split() for piece in sorted(filter(str.strip, pieces), key=len)[-2:]]
+            telling = [words for words in longest if len(words) > 2] or longest[-1:]
+            if not any(" ".join(words[-3:]) in source for words in telling):
                 gone.append(english)
     assert not gone, "\n".join(gone)
 

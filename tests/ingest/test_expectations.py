@@ -2,13 +2,13 @@
 
 import csv
 import io
+import json
 import re
 
 import numpy as np
 import pytest
 
 from flows.ingest.rows import collecting
-from flows.language import from_english
 from schemas.feeds import FEEDS
 from tests.ingest.reading import WEAR, read, source, survey
 from tests.railway import call
@@ -128,6 +128,7 @@ def test_the_night_validates_and_agrees_with_check(railway):
     railway.drop("relays", header + "A,R,5,1\nB,R,5,1\n", "a.csv")
     railway.drop("relays", header + "C,R,5,1\nD,R,5,-1\n", "b.csv")
     railway.drop("events", "asset_id,occurred_at,event\nA,2025-01-01,repair\nA,2025-01-02,<img src=x>$y\n")
+    railway.settings('language = "uk"')
     railway.run(expect=3)
 
     failed = railway.query("FROM quality_checks WHERE NOT success AND file IS NOT NULL")
@@ -140,7 +141,14 @@ def test_the_night_validates_and_agrees_with_check(railway):
         ("relays/b.csv", "in_stock_in_range"),
         ("events/export.csv", "event_known"),
     }
-    assert all(from_english(row["detail"]).translated for row in failed)
+    report = (railway.root / "reports/index.html").read_text(encoding="utf-8")
+    phrases = json.JSONDecoder().raw_decode(report, report.index('{"about":'))[0]["about"]["phrases"]
+    causes = railway.column(
+        """SELECT cause FROM files WHERE status = 'refused' UNION SELECT cause FROM rejected_rows
+        UNION SELECT message FROM alerts WHERE kind IN ('file_refused', 'rows_rejected')"""
+    )
+    for english in (*causes, *(row["detail"] for row in failed)):
+        assert not re.search(r"\b(is|the|line \d)\b", phrases[english]), english
     assert railway.one("SELECT count(*) AS n FROM wear_readings")["n"] == 49
     for name, path in paths.items():
         cause = railway.one("SELECT cause FROM files WHERE file = ?", f"wear/{name}")["cause"]
