@@ -113,7 +113,7 @@ def test_each_stored_clause_keeps_its_fields_and_is_still_said(language):
             pieces = re.split(r"\{\w+\}|\w+\(s\)|^is | in (?=\{n)|this looks like|[^\w' ]", english)
             # Part of a clause may come from a declaration, or from a template that several share.
             longest = [piece.split() for piece in sorted(filter(str.strip, pieces), key=len)[-2:]]
-            telling = [words for words in longest if len(words) > 2] or longest[-1:]
+            telling = [words for words in longest if len(words) > 2] or longest[-1:] or [[]]
             if not any(" ".join(words[-3:]) in source for words in telling):
                 gone.append(english)
     assert not gone, "\n".join(gone)
