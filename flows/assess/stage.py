@@ -55,7 +55,7 @@ def assess(night: Night, runner: Runner, run: Run) -> None:
     for kind in ASSET_KINDS:
         if any(records.ledger.in_force(feed) for feed in kind.feeds):
             stored = runner.stage(
-                f"Assessing {kind.label.en.lower()}", _assess_kind, night, kind, alerts, runner
+                f"Assessing {kind.label.en.lower()}", _assess_kind, records, kind, alerts, runner
             )
             _note(run, kind.name, kind.label, stored)
             _count_statuses(night, run, kind)
@@ -83,14 +83,11 @@ def _count_statuses(night: Night, run: Run, kind: AssetKind) -> None:
             run.status_counts[kind.label.en] = dict(Counter(statuses))
 
 
-def _assess_kind(night: Night, kind: AssetKind, alerts: list[Alert], runner: Runner) -> Stored:
-    # Its own, so that one kind's frames are let go before the next kind's are read.
-    records = Records(night)
-
+def _assess_kind(records: Records, kind: AssetKind, alerts: list[Alert], runner: Runner) -> Stored:
     def work() -> Assessment:
         return judge(kind, kind.assess(records, runner), records, alerts)
 
-    return _attempt(night, kind.name, kind.label, work, partial(_rows_without_figures, records, kind))
+    return _attempt(records.night, kind.name, kind.label, work, partial(_rows_without_figures, records, kind))
 
 
 def _assess_unregistered(records: Records) -> Assessment:

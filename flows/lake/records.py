@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from datetime import datetime, time, timedelta
+from functools import lru_cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -119,7 +121,7 @@ class Records:
         versions = self.ledger.in_force(feed)
         standing = standing_parts(self.night.workspace, FEEDS[feed], versions, self.night.scratch / "spill")
         parts = self._respelled_parts(feed, standing.parts)
-        copies = [part.path for part in parts if part not in standing.parts]
+        copies = [part.path for part, given in zip(parts, standing.parts, strict=True) if part is not given]
         derived.keep(self.night, feed, [*standing.derived, *copies, *map(coverage_path, copies)])
         return parts
 
@@ -142,16 +144,7 @@ class Records:
 
     def _respelled_parts(self, feed: str, parts: list[Part]) -> list[Part]:
         column = REFERENCES[feed][0]
-        named = [
-            set(
-                pq.ParquetFile(coverage_path(part.path))
-                .read([column])[column]
-                .unique()
-                .drop_null()
-                .to_pylist()
-            )
-            for part in parts
-        ]
+        named = [_names_in(part.path, column) for part in parts]
         spellings = self._spellings(feed, set().union(*named))
         folder = derived.derived_folder(self.night.workspace, feed)
         return [
@@ -160,3 +153,10 @@ class Records:
             else part
             for part, names in zip(parts, named, strict=True)
         ]
+
+
+@lru_cache(maxsize=1 << 14)
+def _names_in(rows_path: Path, column: str) -> frozenset[str]:
+    """Every stage asks, and a part's name stands for its content."""
+    names = pq.ParquetFile(coverage_path(rows_path)).read([column])[column]
+    return frozenset(names.unique().drop_null().to_pylist())

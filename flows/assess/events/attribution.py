@@ -67,7 +67,7 @@ def attributed(records: Records, kind: str, parts: Parts | None = None) -> pd.Da
 def unregistered(records: Records) -> pd.DataFrame:
     """The rows whose asset is in no register, in the shape of `attributed`. Parts go by their own words."""
     log = records.frame("events")
-    log = log[~log["asset_id"].isin(set().union(*map(records.ids, ASSET_IDS)))]
+    log = log[~_names_one_of(log, frozenset().union(*map(records.ids, ASSET_IDS)))]
     return _with_extent(log).assign(
         part=np.where(log["component"].isna(), WHOLE, np.array(None)), unclear=None
     )
@@ -82,7 +82,7 @@ def attribute(
 ) -> pd.DataFrame:
     """`ids` gives every kind's registered ids, and `lexicon` the part that each term names."""
     words = vocabularies()[kind]
-    log = log[log["asset_id"].isin(ids[kind])]
+    log = log[_names_one_of(log, ids[kind])]
     if log.empty:
         return _with_extent(log).assign(part=None, unclear=None)
     # A filled worklist has a column for the part, and its notes hold only the alert and who signed.
@@ -90,7 +90,7 @@ def attribute(
     said = log["asset_kind"].map({text: kind_named(text) for text in log["asset_kind"].dropna().unique()})
     shared, elsewhere = pd.Series(False, log.index), pd.Series(False, log.index)
     for other in ids.keys() - {kind}:
-        also = log["asset_id"].isin(ids[other])
+        also = _names_one_of(log, ids[other])
         shared |= also
         elsewhere |= also & (said == other)
     unclear = np.select(
@@ -117,6 +117,11 @@ def whole_renewals(log: pd.DataFrame) -> pd.DataFrame:
     """The attributed log's clear replacements of a whole asset."""
     is_whole = (log["event"] == "replacement") & (log["part"] == WHOLE) & log["from_km"].isna()
     return log[is_whole & log["unclear"].isna()]
+
+
+def _names_one_of(log: pd.DataFrame, ids: frozenset[str]) -> pd.Series:
+    """`Series.isin` is slow with many ids, however few the rows."""
+    return pd.Series([name in ids for name in log["asset_id"].tolist()], log.index, bool)
 
 
 def _with_extent(log: pd.DataFrame) -> pd.DataFrame:

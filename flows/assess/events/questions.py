@@ -14,7 +14,7 @@ KIND = "event_unclear"
 
 def ask_about(log: pd.DataFrame, roster: Roster, alerted: Collection[str]) -> Assessment:
     """An asset that is `alerted`, or that may have failed, gets an alert of its own; the rest share one."""
-    result = Assessment({}, cleared={KIND: [roster.name, *roster.assets.index]})
+    result = Assessment({}, cleared={KIND: [roster.name, *roster.assets.index.tolist()]})
     if log["unclear"].isna().all():
         return result
     rows = _standing(log)

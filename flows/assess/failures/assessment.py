@@ -26,7 +26,7 @@ def assess_failures(
     failures = log[log["event"] == "failure"]
     # A failure that may be another's raises no alert here, and clears none.
     certain = roster.assets.index.difference(failures["asset_id"][failures["unclear"].isin(OF_THE_ASSET)])
-    result = Assessment({}, cleared={kind: [roster.name, *certain] for kind in ALERT_KINDS})
+    result = Assessment({}, cleared={kind: [roster.name, *certain.tolist()] for kind in ALERT_KINDS})
     if failures.empty:
         return result
     cutoff = datetime.combine(roster.as_of + timedelta(days=1), time.min)
