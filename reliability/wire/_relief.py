@@ -4,10 +4,11 @@ The places that wear fastest gain on the others as the mean grows, and a gauge's
 So the relief measures growth apart from that bias.
 """
 
+from functools import reduce
+
 import numpy as np
 from numpy.typing import NDArray
 
-from reliability.wire.cells import masked_mean
 from reliability.wire.stack import Stack
 
 # Relief is the step between means of this many cells: too long for a run's misplacement to change it, and
@@ -26,23 +27,33 @@ def relief_ratios(stack: Stack, linked: NDArray, first_survey: NDArray) -> NDArr
     """
     n_sections, n_surveys, width = stack.level_mm2.shape
     end, rows = width - width % BOX_CELLS, np.arange(n_sections)
-    boxes = sum(stack.level_mm2[:, :, cell:end:BOX_CELLS] for cell in range(BOX_CELLS))
+    boxes = reduce(np.add, (stack.level_mm2[:, :, cell:end:BOX_CELLS] for cell in range(BOX_CELLS)))
     inserted = first_survey[:, :end] > linked.argmax(1)[:, None]
-    inserted = inserted.reshape(n_sections, end // BOX_CELLS, BOX_CELLS).any(2)
-    steps = np.diff(np.where(linked[:, :, None] & ~inserted[:, None], boxes, np.nan), axis=2)
-    n_steps = np.count_nonzero(~np.isnan(steps), axis=2)
+    boxes[~linked] = np.nan
+    section, cell = np.nonzero(inserted)
+    boxes[section, :, cell // BOX_CELLS] = np.nan
+    steps = np.diff(boxes, axis=2)
+    known = ~np.isnan(steps)
+    steps[~known], n_steps = 0, np.count_nonzero(known, axis=2)
     latest = n_surveys - 1 - (n_steps >= 0.9 * n_steps.max(1, keepdims=True))[:, ::-1].argmax(1)
     noise = 2 * BOX_CELLS * stack.noise_mm2**2 / stack.readings_per_cell
 
     with np.errstate(invalid="ignore", divide="ignore"):
-        here, there = steps, steps[rows, latest][:, None]
-        size = abs(here + there)
-        shared = ~np.isnan(size)
-        most = MOST_STEP_RATIO * masked_mean(size, shared)[..., None].astype(np.float32)
-        share = np.where(shared, most / np.maximum(size, most), 0)
-        here, there = np.where(shared, here * share, 0), np.where(shared, there * share, 0)
-        own, other, both = np.vecdot(here, here), np.vecdot(there, there), np.vecdot(here, there)
-        weight = np.vecdot(share, share)
+        there, shared = (
+            steps[rows, latest][:, None],
+            (known & known[rows, latest][:, None]).astype(np.float32),
+        )
+        size, n_shared = abs(steps + there), shared.sum(2)
+        most = (MOST_STEP_RATIO * _dot(size, shared) / n_shared).astype(np.float32)[..., None]
+        share = shared * most / np.maximum(size, most, out=size)
+        here, there = steps * share, there * share
+        own, other, both = _dot(here, here), _dot(there, there), _dot(here, there)
+        weight = _dot(share, share)
         ratios = np.sqrt((own - weight * noise) / (other - weight * noise[rows, latest][:, None]))
         alike = 2 - 2 * both / np.sqrt(own * other) < MOST_MISFIT_SHARE**2
-    return np.where(alike & (np.count_nonzero(shared, axis=2) >= LEAST_STEPS) & (ratios > 0), ratios, np.nan)
+    return np.where(alike & (n_shared >= LEAST_STEPS) & (ratios > 0), ratios.round(6), np.nan)
+
+
+def _dot(left: NDArray, right: NDArray) -> NDArray:
+    """In double precision, or else the sum would depend on the padding, and so on how lots are cut."""
+    return np.add.reduce(left * right, axis=2, dtype=np.float64)
