@@ -14,6 +14,8 @@ LOGGED_SHARE = 0.75
 # With this share of its wire seen to be new, a section counts as replaced.
 WHOLE_SHARE = 0.85
 EDGE_CELLS = 2
+# So many readings, at most so many cells apart, are a car's even if they are not dense.
+COARSE_READINGS, COARSE_CELLS = 20, 5
 
 
 def looks_new(now_mm2: NDArray, before_mm2: NDArray) -> NDArray:
@@ -31,9 +33,14 @@ def fallen_cells(level_mm2: NDArray, seen_mm2: NDArray, dense: NDArray) -> NDArr
         least[:, step:] = np.fmin(least[:, step:], seen[:, :-step])
         least[:, :-step] = np.fmin(least[:, :-step], seen[:, step:])
     found = fallen[rows] & looks_new(level_mm2[rows], least)
-    # One cell of a dense survey is a clamp or a splice.
-    beside = np.pad(found, ((0, 0), (1, 1)))
-    fallen[rows] = found & (beside[:, :-2] | beside[:, 2:] | ~dense[rows, None])
+    # One cell of a dense survey is a clamp or a splice. One of a coarser car's has stepped off a steep spot.
+    for index in np.flatnonzero(found.any(1)):
+        row, own = rows[index], found[index]
+        read = np.arange(len(own)) if dense[row] else np.flatnonzero(~np.isnan(level_mm2[row]))
+        if dense[row] or (len(read) >= COARSE_READINGS and np.median(np.diff(read)) <= COARSE_CELLS):
+            beside = np.pad(own[read], 1)
+            own[read] &= beside[:-2] | beside[2:]
+    fallen[rows] = found
     return fallen
 
 

@@ -8,6 +8,7 @@ from reliability.wire._falls import hold_falls
 from reliability.wire._proportion import fit_proportions
 from reliability.wire._unseen import unseen_peak_ratios
 from reliability.wire.history import History
+from reliability.wire.renewals import fallen_cells
 from reliability.wire.stack import Stack, Work
 
 DAYS = 200.5 * np.arange(1, 6)
@@ -94,3 +95,11 @@ def test_the_band_of_the_unseen_peak_holds_the_true_one():
         np.median(true / middle) == approx(1, abs=0.05)
         and 0.75 < np.mean((low < true) & (true < high)) < 0.95
     )
+
+
+@pytest.mark.parametrize(("apart", "n_low", "n_new"), [(3, 1, 0), (3, 2, 2), (30, 1, 1)])
+def test_one_low_reading_of_a_coarse_car_is_no_insert_but_one_by_hand_is(apart, n_low, n_new):
+    seen_mm2 = np.where(np.arange(300) % apart == 0, 20.0, np.nan)[None]
+    level_mm2 = seen_mm2.copy()
+    level_mm2[0, 90 : 90 + apart * n_low] /= 4
+    assert fallen_cells(level_mm2, seen_mm2, np.array([False])).sum() == n_new

@@ -23,6 +23,8 @@ BIAS_DOUBT = 0.02
 LEAST_LENDERS = 5
 # Readings that all lie within this share of a section are of one place, and say little of its mean.
 LEAST_REACH_SHARE = 0.2
+# Readings up to this far apart miss no spot, but only its tip.
+CLOSE_M = 10
 
 
 def correct_bias(surveys: pd.DataFrame, sections: pd.DataFrame, settings: Settings) -> pd.DataFrame:

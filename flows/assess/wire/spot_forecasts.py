@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from flows.assess.wire.forecasts import (
+    CLOSE_M,
     LONGEST_DAYS,
     QUANTILES,
     YEAR_DAYS,
@@ -64,7 +65,11 @@ def forecast_spots(
     unsure = young | (spots["length_m"].isna() & ~steady)
     borrowed = unsure & in_proportion["p50"].notna() & ~(lives["p50"] < in_proportion["p50"])
     # One leap is no trend. It asks for a check, if as a trend it would ask for work.
-    leapt = fit.leapt & ~steady & in_proportion["p50"].notna() & (lives["p10"] < in_proportion["p10"])
+    # A coarse car's readings seem to leap whenever they first hit a spot's tip.
+    coarse = home["n_points"] * CLOSE_M >= (home["high_km"] - home["low_km"]) * 1000
+    leapt = (
+        (coarse | fit.leapt) & ~steady & in_proportion["p50"].notna() & (lives["p10"] < in_proportion["p10"])
+    )
     lives["leap_p10"] = lives["p10"].where(leapt)
     lives.loc[leapt, "level"] = spots["wear_mm2"][leapt]
     lives["faster"] &= ~leapt

@@ -6,7 +6,7 @@ import pandas as pd
 from flows.assess.wire.condensing import is_misfit
 from flows.assess.wire.doubts import near_misfits
 from flows.assess.wire.fleet import Fleet
-from flows.assess.wire.forecasts import LONGEST_DAYS, QUANTILES
+from flows.assess.wire.forecasts import CLOSE_M, LONGEST_DAYS, QUANTILES
 from flows.assess.wire.works import SLACK_DAYS, to_dates
 from reliability.wire._unseen import unseen_peak_ratios
 from reliability.wire.renewals import LEAST_FALL_MM2
@@ -18,9 +18,9 @@ LIVES = [f"life_{quantile}_days" for quantile in QUANTILES]
 ENDS = [f"end_{quantile}_days" for quantile in QUANTILES]
 # A lesser change is no news to a crew, however sure.
 LEAST_RATE_RATIO = 1.3
-# Readings up to `CLOSE_M` apart miss only a spot's tip. At half that or less, the worst is short of the true
-# peak by these shares of the wire's variation, at 90, 50 and 10 %; further apart, by more in proportion.
-CLOSE_M, TIP_VARIATIONS = 10, (0.3, 0.05, 0)
+# With readings up to half `CLOSE_M` apart, the worst is short of the true peak by these shares of the wire's
+# variation, at 90, 50 and 10 %; further apart, by more in proportion.
+TIP_VARIATIONS = (0.3, 0.05, 0)
 # Very uneven wire is not lognormal. Its peak is taken as at most these times the worst reading.
 MOST_UNSEEN = (1.9, 1.3, 1.05)
 
