@@ -84,7 +84,6 @@ def one_pool(built_once):
     return Railway(built_once("one-pool", build))
 
 
-@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """A worker takes a whole file, or all that need the browser. The longest start first."""
     longest = ("test_served", "browser", "orchestration", "lake", "degradation", "released", "wire", "plan")

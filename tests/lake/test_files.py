@@ -7,9 +7,11 @@ import pyarrow.parquet as pq
 import pytest
 
 from flows.ingest import reader
+from flows.lake.ledger import Ledger
+from flows.workspace import Workspace
 from schemas.feeds import FEEDS
 from tests.ingest.reading import ingested
-from tests.railway import BareRailway
+from tests.railway import BareRailway, Railway
 
 REGISTER = "section_id,track,start_km,end_km,wire_profile\n"
 
@@ -183,6 +185,21 @@ def test_litter_is_passed_over_and_misplaced_files_are_named(railway):
     railway.drop("waer", wear(("01-01", 0.1, 1)))
     assert "inbox/waer/export.csv" in railway.run().out
     assert not railway.query("FROM files")
+
+
+def test_a_bare_night_gives_each_file_the_verdict_that_great_expectations_gives(railway, tmp_path):
+    header = "asset_id,occurred_at,event\n"
+    railway.drop("events", header + "p,2025-01-01,failure\n", "sound.csv")
+    railway.drop("events", header + "p,lately,failure\n" * 3, "bad rows.csv")
+    railway.drop("events", "no,log\n1,2\n", "unreadable.csv")
+    railway.drop("loads", "equipment_id,measured_at,load_factor\nT,2025-01-01,1\nT,2025-01-01,0.5\n")
+    whole, verdicts = Railway(shutil.copytree(railway.root, tmp_path / "whole")), []
+    for each in (railway, whole):
+        each.run(expect=3)
+        entries = Ledger.load(Workspace.open(each.root)).entries
+        verdicts.append({entry.file: (entry.receipt.refusal, entry.receipt.warnings) for entry in entries})
+    assert verdicts[0] == verdicts[1]
+    assert verdicts[0]["loads/export.csv"][1] and verdicts[0]["events/bad rows.csv"][0]
 
 
 FILES = [

@@ -8,17 +8,19 @@ from functools import partial
 
 import pytest
 
-from tests.railway import Railway
+from tests.railway import Railway, judging_directly
 from validation.kills import SECOND_NIGHT, await_stage, faults_after_kill, prepare, published, start_night
 
 
 @pytest.fixture(scope="module")
 def drill(tmp_path_factory):
+    """The nights that are disturbed, in processes of their own, are the ones that use Great Expectations."""
     origin = tmp_path_factory.mktemp("drill") / "origin"
-    prepare(origin)
-    undisturbed = Railway(shutil.copytree(origin, origin.with_name("undisturbed")))
-    undisturbed.run(SECOND_NIGHT, expect=3)
-    return origin, published(origin), published(undisturbed.root)
+    with judging_directly():
+        prepare(origin)
+        undisturbed = Railway(shutil.copytree(origin, origin.with_name("undisturbed")))
+        undisturbed.run(SECOND_NIGHT, expect=3)
+        yield origin, published(origin), published(undisturbed.root)
 
 
 @pytest.fixture

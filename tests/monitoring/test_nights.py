@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import subprocess
 import sys
 import time
 from datetime import timedelta
@@ -68,11 +69,12 @@ def test_a_held_lock_fails_the_night_in_time(watched):
 
 def test_a_hung_night_is_stopped_at_its_limit_and_blocks_no_other(watched):
     watched.configure("night_limit_minutes = 0.05")
-    with (
-        FileLock(watched.root / "lake/publish.lock"),
-        watched.start("run", "--no-prefect", "--as-of", NEXT) as night,
-    ):
-        assert "time limit" in night.communicate()[1] and night.returncode == 1
+    # Imported first, or a busy machine would spend the limit on that and never reach the lock.
+    script = "import sys, flows.cli, flows.night; sys.exit(flows.cli.main())"
+    command = [sys.executable, "-c", script, "run", "--no-prefect", "--as-of", NEXT, "-w", watched.root]
+    with FileLock(watched.root / "lake/publish.lock"):
+        night = subprocess.run(command, capture_output=True, text=True)
+    assert "time limit" in night.stderr and night.returncode == 1
     assert "time limit of 0.05 minutes" in watched.word() and watched.pings() == ["/ping/fail"]
     watched.configure()
     watched.run(NEXT)
