@@ -8,16 +8,18 @@ from flows.assess.events.vocabulary import WHOLE, plain, without_profiles
 
 # A word that ends in `*` may have any ending.
 _RENEWED = """replac* renew* new chang* exchang* swap* install* fitted rewir* restr* laid commission*
-    замін* нов* встановл* змонтов* монтаж* замен* смен* установл* смонтиров* wymian* wymien* now* zamontow*"""
+    strung замін* нов* встановл* змонтов* монтаж* замен* смен* установл* смонтиров*
+    wymian* wymien* now* zamontow*"""
 _HARMLESS = """the a an of to was were is has been it its as entire full fully completely like for ok done
     completed planned unplanned scheduled routine annual emergency urgent worn out old wear age life end limit
-    expired failure failed fault damage damaged work works maintenance overhaul capital programme program
-    plan night shift note notes see simulated no nr
+    expired failure failed fault damage damaged work works maintenance overhaul* capital programme program
+    plan night shift note notes see simulated no nr whole complete section tension length unit one re spare
     було весь вся всієї всього повн* план* позаплан* аварі* термінов* знос* зношен* стар* відмов* пошкодж*
-    викона* робот* капітальн* ремонт* вікно ніч* на у в до
+    викона* робот* капітальн* ремонт* вікно ніч* на у в до анкерн* ділянк*
     был* всего всей полн* внеплан* авари* срочн* износ* изношен* отказ* поврежд* выполн* работ* капитальн*
-    окно ноч*
-    cał* pełn* planow* awar* piln* zużyc* zużyt* star* uszkodz* wykona* prac* remont* noc* na w do"""
+    окно ноч* участ*
+    cał* pełn* planow* awar* piln* zużyc* zużyt* star* uszkodz* wykona* prac* remont* noc* na w do
+    sekcj* odcin* przewod* jezdn*"""
 # Each tells of a circumstance, so the word after it names no part: "by Smith", "after flashover".
 _CIRCUMSTANCES = """by after due because per under during following with from on in crew team gang depot
     contractor order wo job ticket ref possession serial type
@@ -53,23 +55,25 @@ def parts_mentioned(notes: Iterable[str], lexicon: Mapping[str, str]) -> dict[st
 def tell_of_the_whole(notes: Iterable[str], lexicon: Mapping[str, str]) -> dict[str, bool]:
     """By note: whether it says that the asset itself was replaced, or else names nothing at all.
 
-    No list of parts is complete, so a word that is not known to be harmless is taken to name one.
+    No list of parts is complete, so whatever else a clause says was replaced is taken to be one.
     """
     known = _terms(lexicon)
 
-    def named(text: str) -> set[str]:
+    def named(text: str, is_renewed: bool) -> set[str]:
         """The parts that it names, and an empty name for anything unknown."""
         words = without_profiles(plain(text))
         parts = {lexicon[term] for term in known.findall(words)}
-        return parts | {""} if _LENGTH.search(words) or _has_unknown_word(known.sub("0", words)) else parts
+        is_unknown = _LENGTH.search(words) or (is_renewed and _has_unknown_word(known.sub("0", words)))
+        return parts | {""} if is_unknown else parts
 
     def is_of_whole(note: str) -> bool:
-        clauses = [
-            (clause, [named(item) for item in _LISTED.split(clause)]) for clause in _CLAUSES.split(note)
-        ]
-        if any({WHOLE} in items and _any_of(_RENEWED).search(plain(clause)) for clause, items in clauses):
+        items = []
+        for clause in _CLAUSES.split(note):
+            is_renewed = bool(_any_of(_RENEWED).search(plain(clause)))
+            items += [(named(item, is_renewed), is_renewed) for item in _LISTED.split(clause)]
+        if ({WHOLE}, True) in items:
             return not _LENGTH.search(plain(note))
-        return all(parts <= {WHOLE} for _clause, items in clauses for parts in items)
+        return all(parts <= {WHOLE} for parts, _is_renewed in items)
 
     return {note: is_of_whole(note) for note in notes}
 
