@@ -164,6 +164,12 @@ def test_a_section_that_wears_in_proportion_or_by_far_is_believed_at_once(gain, 
     assert not set_aside(blocks)
 
 
+def test_slight_dirt_on_the_run_before_last_is_not_blamed_on_the_last():
+    blocks = sound()
+    blocks.depth_mm[4, 20:140] += 0.16
+    assert set(set_aside(blocks)) == {4}
+
+
 def test_blotches_thicker_and_thinner_are_set_aside_together():
     blocks = sound()
     blocks.depth_mm[5, 60:84] += np.tile([0.3, 0.3, 0, -0.25], 6)

@@ -98,7 +98,9 @@ def _against_earlier(
     depth_mm = depth_mm + bias_mm
     fall_mm, rise_mm = before_mm + gain_mm / 2 - depth_mm, depth_mm - before_mm - 2 * gain_mm
     thick, thin = fall_mm > odd_mm, rise_mm > odd_mm
-    if not len(odd := np.flatnonzero(thick | thin)):
+    # A lesser rise counts if the next run undoes it, or else that run would seem too thick.
+    risen = depth_mm - before_mm - gain_mm > 0.7 * odd_mm
+    if not len(odd := np.flatnonzero(thick | risen)):
         return causes
     later_mm, later_days = _later(blocks, run, odd)
     last, soon, undone = np.zeros((3, len(causes)), bool)
@@ -108,11 +110,11 @@ def _against_earlier(
     undone[odd] = np.where(
         thick[odd],
         (as_it_was & (later_mm > depth_mm[odd] + ODD_MM)).any(0),
-        as_it_was[0] & (later_mm[0] < depth_mm[odd] - ODD_MM),
+        as_it_was[0] & (later_mm[0] < depth_mm[odd] - 0.7 * ODD_MM),
     )
     doubted = last | undone
 
-    causes[stretches(thin & undone, rise_mm > ODD_MM / 2)] = Cause.TOO_THIN
+    causes[stretches(risen & undone, rise_mm > ODD_MM / 4)] = Cause.TOO_THIN
     causes[stretches(thick & undone, fall_mm > ODD_MM / 2)] = Cause.TOO_THICK
     causes[stretches(thick & last, fall_mm > ODD_MM / 2)] = Cause.NEW_WIRE
     for _, first, end in zip(*runs_of(stretches(thick & soon, fall_mm > ODD_MM / 2)[None]), strict=True):
