@@ -14,7 +14,8 @@ from schemas.feeds import FEEDS
 from schemas.rules import REPEATED_KEY
 
 
-def add_supply_findings(assessment: Assessment, records: Records) -> None:
+def add_supply_findings(assessment: Assessment, records: Records, book: object = None) -> None:
+    """`book` is deprecated, and not used."""
     due_on = records.as_of + timedelta(days=DAYS_TO_MEND)
     assessment.findings += [_refused(entry, due_on) for entry in records.ledger.standing_refusals()]
     assessment.findings += _rejections(records, due_on).values()

@@ -26,8 +26,8 @@ class AssetKind:
     assess: Callable[[Records, Runner], Assessment]
     # Prints the working behind one asset's figures; gives whether the id is one of this kind's.
     explain: Callable[[DuckDBPyConnection, Workspace, str], bool]
-    # The feed that holds the measurements of this name in `Finding.grounds`.
-    feed_behind: Callable[[str], str]
+    # The feed that holds the measurements of this name in `Finding.grounds`; by default, none.
+    feed_behind: Callable[[str], str] = lambda name: ""
     # Names in `Assessment.evidence` that do not make up for a rejected reading.
     side_evidence: tuple[str, ...] = ()
     # The parts that this workspace names itself, beside those in the shared vocabulary.

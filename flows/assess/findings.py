@@ -80,13 +80,13 @@ class Assessment:
     # By the name of a place or part: each asset's latest day of measuring it, or of work that covers it. An
     # alert is not cleared while any of its grounds is newer than this: the data was withdrawn, not mended.
     evidence: dict[str, dict[str, date]] = field(default_factory=dict)
-    # Each figure whose limit, if someone changed it, could end a critical alert.
-    comparisons: dict[Key, list[Comparison]] = field(default_factory=dict)
     doubts: list[Doubt] = field(default_factory=list)
     # Alert kinds whose subjects (runs, files, ids) were all examined: an alert that is not found is cleared.
     complete: list[str] = field(default_factory=list)
     # By its English, each `Text` that the tables hold.
     phrases: dict[str, Text] = field(default_factory=dict)
+    # Each figure whose limit, if someone changed it, could end a critical alert.
+    comparisons: dict[Key, list[Comparison]] = field(default_factory=dict)
 
     def answers(self, asset_id: str, grounds: Iterable[tuple[str, date]]) -> bool:
         """Whether each place or part behind an alert has evidence at least as recent as what raised it."""

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, Literal
+from typing import Any
 
 import duckdb
 import pyarrow.parquet as pq
@@ -27,7 +27,6 @@ from schemas.feeds import FEEDS
 from schemas.tables import RESULTS, TABLES, feed_table, history_table
 from schemas.tables.audit import FILES, QUALITY_CHECKS, REJECTED_ROWS, RUNS
 
-Form = Literal["TABLE", "VIEW"]
 BLANK_AREA = "database"
 SQL_TYPES = {
     "text": "VARCHAR",
@@ -49,20 +48,22 @@ class Database:
     def add_rows(self, table: Table, rows: Any) -> None:
         if len(rows):
             self._connection.register("incoming", conform(table, rows))
-            self.add_query(table, "FROM incoming")
+            self._insert(table, "FROM incoming")
             self._connection.unregister("incoming")
 
-    def add_query(self, table: Table, query: str | None) -> None:
+    def _insert(self, table: Table, query: str | None) -> None:
         if query:
             self._connection.execute(f'INSERT INTO "{table.name}" BY NAME {query}')
 
-    def define(self, table: Table, form: Form, query: str | None = None) -> None:
+    def add_query(self, table: Table, form: str, query: str | None) -> None:
         """Makes a table or view anew; an empty one if there is no query."""
         self._connection.execute(_definition(table, form, query))
 
 
 @contextmanager
 def editing(path: Path) -> Iterator[Database]:
+    if not path.exists():
+        path.write_bytes(_blank())
     with _attached(path) as connection:
         yield Database(connection)
 
@@ -80,14 +81,11 @@ def _attached(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
 
 def write_blank(night: Night, path: Path) -> None:
     """Every table and view, with no rows. It is cached, as DuckDB is slow to take a thousand comments."""
-    forms: list[tuple[Table, Form]] = [(each, "VIEW" if each.bulk else "TABLE") for each in TABLES.values()]
-    forms += [(history_table(table), "VIEW") for table in RESULTS.values() if not table.bulk]
-    script = "; ".join(_definition(table, form, None) for table, form in forms)
-    name = fingerprint(script, duckdb.__version__, code_fingerprint(__name__))
+    name = fingerprint(_blank_script(), duckdb.__version__, code_fingerprint(__name__))
     cached = derived_folder(night.workspace, BLANK_AREA) / f"{name}.duckdb"
     if not cached.exists():
         with atomic(cached) as temporary:
-            temporary.write_bytes(_database_made_by(script))
+            temporary.write_bytes(_blank())
     keep(night, BLANK_AREA, [cached])
     shutil.copyfile(cached, path)
 
@@ -98,7 +96,7 @@ def fill(database: Database, records: Records, runs: list[Run]) -> None:
 
     def add_view(table: Table, query: str | None) -> None:
         if query:
-            database.define(table, "VIEW", query)
+            database.add_query(table, "VIEW", query)
 
     for name, table in RESULTS.items():
         paths = [lake / path for path in runs[-1].results.get(name, ())]
@@ -106,7 +104,7 @@ def fill(database: Database, records: Records, runs: list[Run]) -> None:
         if table.bulk:
             add_view(table, query)
         else:
-            database.add_query(table, query)
+            database._insert(table, query)
             add_view(history_table(table), _history(lake, table, runs))
     for feed in FEEDS.values():
         if feed.bulk:
@@ -116,19 +114,25 @@ def fill(database: Database, records: Records, runs: list[Run]) -> None:
     database.add_rows(FILES, audit.file_rows(records.ledger))
     database.add_rows(QUALITY_CHECKS, audit.check_rows(records.ledger, runs[-1]))
     database.add_rows(RUNS, [run.model_dump(include=set(RUNS.names)) for run in runs])
-    database.add_query(REJECTED_ROWS, audit.rejected_query(lake, records.ledger))
+    database._insert(REJECTED_ROWS, audit.rejected_query(lake, records.ledger))
+
+
+def _blank_script() -> str:
+    forms = [(each, "VIEW" if each.bulk else "TABLE") for each in TABLES.values()]
+    forms += [(history_table(table), "VIEW") for table in RESULTS.values() if not table.bulk]
+    return "; ".join(_definition(table, form, None) for table, form in forms)
 
 
 @cache
-def _database_made_by(script: str) -> bytes:
+def _blank() -> bytes:
     with TemporaryDirectory() as folder:
         path = Path(folder, "blank.duckdb")
         with _attached(path) as connection:
-            connection.execute(script)
+            connection.execute(_blank_script())
         return path.read_bytes()
 
 
-def _definition(table: Table, form: Form, query: str | None) -> str:
+def _definition(table: Table, form: str, query: str | None) -> str:
     statements = [
         f'CREATE OR REPLACE {form} "{table.name}" AS {query or _no_rows(table)}',
         f'COMMENT ON {form} "{table.name}" IS {literal(table.meaning)}',

@@ -79,7 +79,7 @@ def _assess_apart(item: Item, margin: float, about_loads: Outcome) -> Verdict:
             return verdict_of(item, margin, about_loads)
     except (ArithmeticError, ValueError) as error:
         finding = not_assessed(item, _("its life could not be worked out: {error}", error=error))
-        return Verdict({"status": "no_data", "note": finding.found}, [], [], [finding], [], [], {}, {})
+        return Verdict({"status": "no_data", "note": finding.found}, [], [], [finding], [], [], {})
 
 
 def _add_loads(records: Records, runner: Runner, items: dict[str, Item]) -> dict[str, Outcome]:

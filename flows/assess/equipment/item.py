@@ -131,9 +131,9 @@ class Outcome:
     # Records that might hold bad news and could not be used. Each raises an alert.
     unused: list[Text] = field(default_factory=list)
     evidence: dict[str, date] = field(default_factory=dict)
-    comparisons: list[Comparison] = field(default_factory=list)
     # Whether it rests on records that are recent and full enough to show that all is well.
     can_reassure: bool = False
+    comparisons: list[Comparison] = field(default_factory=list)
 
 
 def life_left(years: float) -> Text:

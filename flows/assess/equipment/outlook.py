@@ -48,9 +48,9 @@ class Outlook:
     change_per_year: float | None = None
     limit_on: date | None = None
     trend_is_clear: bool = False
+    notes: list[Text] = field(default_factory=list)
     # For a gas: whether it is high or rising, and so comes from a fault.
     shows_fault: bool = False
-    notes: list[Text] = field(default_factory=list)
 
     @property
     def last(self) -> Point:

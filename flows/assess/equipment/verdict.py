@@ -1,6 +1,8 @@
 """Weighs the methods against each other: an item's row, its doubts, and grounds for its alerts."""
 
+from collections.abc import Mapping
 from datetime import date, timedelta
+from types import MappingProxyType
 from typing import NamedTuple
 
 from flows.assess.equipment.doubts import age_doubts
@@ -28,7 +30,7 @@ class Verdict(NamedTuple):
     cleared: list[str]
     evidence: dict[str, date]
     # By the kind of alert.
-    comparisons: dict[str, list[Comparison]]
+    comparisons: Mapping[str, list[Comparison]] = MappingProxyType({})
 
 
 def verdict_of(item: Item, margin: float, about_loads: Outcome) -> Verdict:

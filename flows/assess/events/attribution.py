@@ -5,12 +5,13 @@ from enum import StrEnum
 import numpy as np
 import pandas as pd
 
-from flows.assess.events.notes import parts_mentioned, says_not_done, tell_of_the_whole
+from flows.assess.events.notes import says_not_done, tell_of_the_whole
 from flows.assess.events.vocabulary import (
     WHOLE,
     Parts,
     Vocabulary,
     kind_named,
+    parts_mentioned,
     parts_named,
     vocabularies,
 )
@@ -136,7 +137,8 @@ def _with_parts(log: pd.DataFrame, words: Vocabulary, lexicon: dict[str, str]) -
     notes = (
         log["notes"].where((log["event"] == "repair") & (texts == "") & (not words.has_chainage)).fillna("")
     )
-    mentioned = parts_mentioned(notes.unique(), lexicon)
+    found = parts_mentioned(notes.unique(), lexicon)
+    mentioned = {note: tuple(sorted(parts - {WHOLE})) for note, parts in found.items()}
     # A failure stays one row, however many parts it lists.
     parts = [
         () if event == "failure" and len(named[text]) > 1 else mentioned[note] or named[text]

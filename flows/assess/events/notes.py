@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from functools import cache
 
-from flows.assess.events.vocabulary import WHOLE, plain, without_profiles
+from flows.assess.events.vocabulary import WHOLE, _terms, plain, without_profiles
 
 # A word that ends in `*` may have any ending.
 _RENEWED = """replac* renew* new chang* exchang* swap* install* fitted rewir* restr* laid commission*
@@ -43,15 +43,6 @@ def says_planned(note: str) -> bool:
     return bool(_any_of(_PLANNED).search(plain(note))) and not _any_of("not non не nie").search(plain(note))
 
 
-def parts_mentioned(notes: Iterable[str], lexicon: Mapping[str, str]) -> dict[str, tuple[str, ...]]:
-    """By note, the known parts that it names, other than the asset itself."""
-    known = _terms(lexicon)
-    return {
-        note: tuple(sorted({lexicon[term] for term in known.findall(plain(note))} - {WHOLE}))
-        for note in notes
-    }
-
-
 def tell_of_the_whole(notes: Iterable[str], lexicon: Mapping[str, str]) -> dict[str, bool]:
     """By note: whether it says that the asset itself was replaced, or else names nothing at all.
 
@@ -76,14 +67,6 @@ def tell_of_the_whole(notes: Iterable[str], lexicon: Mapping[str, str]) -> dict[
         return all(parts <= {WHOLE} for parts, _is_renewed in items)
 
     return {note: is_of_whole(note) for note in notes}
-
-
-def _terms(lexicon: Mapping[str, str]) -> re.Pattern[str]:
-    """Finds them with or without a case ending."""
-    terms = sorted(
-        (term for term in lexicon if len(term) > 2 or lexicon[term] == WHOLE), key=len, reverse=True
-    )
-    return re.compile(rf"\b({'|'.join(map(re.escape, terms))})\w{{0,2}}\b")
 
 
 def _has_unknown_word(words: str) -> bool:

@@ -77,6 +77,20 @@ def parts_named(text: str, lexicon: Mapping[str, str]) -> tuple[str, ...]:
     return ()
 
 
+def parts_mentioned(notes: Iterable[str], lexicon: Mapping[str, str]) -> dict[str, set[str]]:
+    """By note, the known parts that it may name."""
+    known = _terms(lexicon)
+    return {note: {lexicon[term] for term in known.findall(plain(note))} for note in notes}
+
+
+def _terms(lexicon: Mapping[str, str]) -> re.Pattern[str]:
+    """Finds them with or without a case ending."""
+    terms = sorted(
+        (term for term in lexicon if len(term) > 2 or lexicon[term] == WHOLE), key=len, reverse=True
+    )
+    return re.compile(rf"\b({'|'.join(map(re.escape, terms))})\w{{0,2}}\b")
+
+
 def without_profiles(words: str) -> str:
     return _PROFILE.sub("", words).strip()
 

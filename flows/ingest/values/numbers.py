@@ -50,7 +50,7 @@ class NumberParser:
     # Whether infinity is the instrument's way of saying that it has no reading.
     is_reading: bool
     # Whether it is known what the number before the plus of 12+45 counts.
-    is_plus_settled: bool
+    is_plus_settled: bool = False
 
     def parse(self, cells: pa.Array) -> Parsed:
         plain = cells if cells.type == pa.float64() else self._plain(cells)
