@@ -26,8 +26,8 @@ from validation.textures import Texture, helsinki, synthetic
 
 LINES = {"North": "AC-100", "South": "MF-100"}
 BY_HAND = "ten hand readings a section"
-# Here the data is thin rather than faulty. It counts in the whole, but is not held to one fault's error.
-THIN_DATA = ["read every 5 m"]
+# Here the data is thin rather than faulty. They count in the whole, but are not held to one fault's error.
+THIN_DATA = ["read every 5 m", "three runs, undated wire"]
 
 
 class Case(NamedTuple):
