@@ -83,5 +83,5 @@ def _staging(workspace: Workspace) -> Iterator[Path]:
 def _add_alerts(database: Database, workspace: Workspace, anew: bool = False) -> None:
     for name, rows in alert_tables(workspace).items():
         if anew:
-            database.define(TABLES[name], "TABLE")
+            database.add_query(TABLES[name], "TABLE", None)
         database.add_rows(TABLES[name], rows)
