@@ -60,9 +60,9 @@ class Runner:
             finally:
                 pool.shutdown(cancel_futures=True)
 
-    def map_apart(self, label: str, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    def _map_apart(self, label: str, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
         """As `map`, with a process to a core. They take a second or two to start."""
-        from flows.processes import count_processes, sharing_out
+        from flows._processes import count_processes, sharing_out
 
         n_processes = min(count_processes(), len(items))
         with sharing_out(n_processes) as call:

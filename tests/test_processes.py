@@ -8,13 +8,13 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
+from flows._processes import sharing_out
 from flows.errors import WearlineError
-from flows.processes import sharing_out
 
 # It has no `__main__` guard, as a user's script may have none.
 SCRIPT = """
 import os, time
-from flows.processes import sharing_out
+from flows._processes import sharing_out
 
 def work(seconds):
     print(os.getpid(), flush=True)

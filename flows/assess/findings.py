@@ -17,7 +17,7 @@ Row = dict[str, object]
 
 
 class Comparison(NamedTuple):
-    """A figure against its limit. See `flows.assess.limits`."""
+    """A figure against its limit. See `flows.assess._limits`."""
 
     name: str
     value: float

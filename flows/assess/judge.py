@@ -13,16 +13,16 @@ from functools import partial
 import pyarrow as pa
 
 from flows.alerts.alert import Alert
+from flows.assess._limits import on_changed_limits, remembering
+from flows.assess._retracted import retracted_days
 from flows.assess.contract import AssetKind
 from flows.assess.events.attribution import attributed
 from flows.assess.events.questions import ask_about
 from flows.assess.events.vocabulary import vocabularies
 from flows.assess.failures.assessment import assess_failures
 from flows.assess.findings import Assessment, Doubt, Finding, Key
-from flows.assess.limits import on_changed_limits, remembering
 from flows.assess.phrases import into_english
 from flows.assess.rejections import rejection_doubts
-from flows.assess.retracted import retracted_days
 from flows.assess.roster import Roster
 from flows.lake.records import Records
 from flows.language import Text, _, joined

@@ -36,8 +36,8 @@ class PrefectRunner(Runner):
 
         return super().map(label, run_item, range(len(items)), threads)
 
-    def map_apart(self, label: str, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-        return (self.map if self._cluster else super().map_apart)(label, work, items)
+    def _map_apart(self, label: str, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+        return (self.map if self._cluster else super()._map_apart)(label, work, items)
 
 
 def _task_named(label: str) -> Task:

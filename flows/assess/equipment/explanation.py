@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
+from flows.assess._published import fetch, in_words
 from flows.assess.equipment.cooling import thermal_model
 from flows.assess.equipment.register import Entry
-from flows.assess.published import fetch, in_words
 from flows.console import print_table, say
 from flows.sql import fetch_dicts
 from flows.workspace import Workspace

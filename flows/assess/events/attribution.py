@@ -5,7 +5,7 @@ from enum import StrEnum
 import numpy as np
 import pandas as pd
 
-from flows.assess.events.notes import says_not_done, tell_of_the_whole
+from flows.assess.events._notes import says_not_done, tell_of_the_whole
 from flows.assess.events.vocabulary import (
     WHOLE,
     Parts,

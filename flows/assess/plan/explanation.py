@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
+from flows.assess._published import fetch
 from flows.assess.plan.wording import OMISSIONS, REASONS, WORKS, job_place, money
-from flows.assess.published import fetch
 from flows.console import count, say
 from flows.workspace import Workspace
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
-from flows.assess.published import fetch, in_words
+from flows.assess._published import fetch, in_words
 from flows.console import cell, print_table, say
 from flows.workspace import Workspace
 from schemas.settings.relays import RelaySettings

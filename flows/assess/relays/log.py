@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from flows.assess.events.notes import says_planned
+from flows.assess.events._notes import says_planned
 from reliability.demand import WINDOW_TOLERANCE, Log
 from reliability.log_gaps import close_outage, live_span_h
 

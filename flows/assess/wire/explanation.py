@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import duckdb
 
-from flows.assess.published import fetch
+from flows.assess._published import fetch
 from flows.console import print_table, say
 from flows.sql import fetch_dicts
 from flows.workspace import Workspace

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from flows.assess.wire import forecasts
-from flows.assess.wire.following import follow_lots, lot_files, lot_path
+from flows.assess.wire.following import _follow_lots, lot_files, lot_path
 from flows.assess.wire.layout import Layout, lay_out
 from flows.assess.wire.lots import Cache, Lot, frame_key, list_structures, make_lots, place_series
 from flows.assess.wire.runs.overrules import load_overrules
@@ -108,7 +108,7 @@ def _build(records: Records, runner: Runner, index: Path, decisions: dict[str, s
     structures = list_structures(records.frame("structures"), layout)
     lots = make_lots(layout, coverage, parts, works, structures, decisions, cache, settings)
     if stale := [lot for lot in lots if lot_files(lot) is None]:
-        follow_lots(stale, runner)
+        _follow_lots(stale, runner)
 
     tracked = _forecast(_gather(lots, layout), records)
     runs = [read_table(lot_path(lot, "runs.arrow")) for lot in lots]

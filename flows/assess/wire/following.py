@@ -40,7 +40,7 @@ def lot_files(lot: Lot) -> list[Path] | None:
     return [index, *files] if all(path.exists() for path in files) else None
 
 
-def follow_lots(lots: list[Lot], runner: Runner) -> None:
+def _follow_lots(lots: list[Lot], runner: Runner) -> None:
     label, n_rows = "Following the wire", [lot.sources.groupby("day")["n_rows"].sum() for lot in lots]
     # So that no core is left alone with a long one at the end.
     lots = sorted(lots, key=lambda lot: -len(lot.sections))
@@ -49,7 +49,7 @@ def follow_lots(lots: list[Lot], runner: Runner) -> None:
     elif sum(by_day.sum() for by_day in n_rows) < FEWEST_READINGS_APART:
         runner.map(label, follow_lot, lots, threads=2)
     else:
-        runner.map_apart(label, follow_lot, lots)
+        runner._map_apart(label, follow_lot, lots)
 
 
 def follow_lot(lot: Lot) -> None:

@@ -5,8 +5,8 @@ from functools import cached_property
 
 from flows.ingest.formats.grid import Request, Row
 from flows.ingest.header import ohl
+from flows.ingest.header._flags import Flag, find_flags
 from flows.ingest.header.field import Field
-from flows.ingest.header.flags import Flag, find_flags
 from flows.ingest.header.mapping import Mapping
 from flows.ingest.header.unused import unused_lookalikes
 from flows.ingest.quality.summary import Breach

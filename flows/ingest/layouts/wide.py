@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from flows.ingest.formats.grid import Grid, Row
+from flows.ingest.header._flags import Flag, find_flags, flag_in
 from flows.ingest.header.finding import is_known_header
-from flows.ingest.header.flags import Flag, find_flags, flag_in
 from flows.ingest.header.names import recognise, split_unit
 from flows.ingest.layouts.adapter import cell_at, holds_words
 from flows.ingest.layouts.laboratory import gas_unit_in, is_gas, with_unit

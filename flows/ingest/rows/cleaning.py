@@ -17,10 +17,10 @@ from flows.ingest.header.heading import Heading
 from flows.ingest.header.non_data import NonDataRows
 from flows.ingest.quality.summary import Breach, Spread, spreads
 from flows.ingest.refusal import RefusalError
+from flows.ingest.rows._flagged import Flagged, flagged_rows, without_readings
 from flows.ingest.rows.arrays import constant, joined, only, with_default
 from flows.ingest.rows.converting import Converter
 from flows.ingest.rows.filtering import wanted_rows
-from flows.ingest.rows.flagged import Flagged, flagged_rows, without_readings
 from flows.ingest.rows.repeats import unique_key
 from flows.ingest.rows.results import with_units
 from flows.ingest.rows.rulebook import broken_rules

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from flows.ingest.formats.grid import Block
-from flows.ingest.header.flags import Flag
+from flows.ingest.header._flags import Flag
 from flows.ingest.header.heading import Heading
 from flows.ingest.refusal import quote
 from flows.ingest.values.shapes import is_no_value
