@@ -11,6 +11,7 @@ from typing import Any
 # Unlike the standard pool, loky's does not run the calling script again in each process.
 import loky
 
+from flows._frames import keep_plain_text
 from flows.errors import WearlineError
 
 # Each holds about 0.3 GB.
@@ -25,7 +26,7 @@ def count_processes() -> int:
 def sharing_out(n_processes: int) -> Iterator[Callable[[Callable[[Any], Any], Any], Any]]:
     """Yields `call(work, item)`, for up to `n_processes` threads at once. This process is one of them."""
     lifeline, held = Pipe(duplex=False)
-    pool = loky.ProcessPoolExecutor(max(n_processes - 1, 1), initializer=_end_with, initargs=(lifeline,))
+    pool = loky.ProcessPoolExecutor(max(n_processes - 1, 1), initializer=_begin, initargs=(lifeline,))
     free: SimpleQueue[bool] = SimpleQueue()
     for number in range(n_processes):
         free.put(number == 0)
@@ -46,10 +47,11 @@ def sharing_out(n_processes: int) -> Iterator[Callable[[Callable[[Any], Any], An
             pool.shutdown()
 
 
-def _end_with(lifeline: Connection) -> None:
-    """A night that is killed must leave no process behind."""
+def _begin(lifeline: Connection) -> None:
+    keep_plain_text()
 
     def wait() -> None:
+        """A night that is killed must leave no process behind."""
         with suppress(EOFError, OSError):
             lifeline.recv()
         os._exit(1)

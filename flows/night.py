@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from datetime import date
 
 from flows import retention
+from flows._frames import plain_text
 from flows.alerts.book import Book
 from flows.alerts.stage import deliver, report_failure, update_alerts
 from flows.assess.stage import assess
@@ -28,7 +29,7 @@ from flows.workspace import Workspace
 
 def run_night(workspace: Workspace, as_of: date | None = None, runner: Runner | None = None) -> Run:
     """Gives the published run, or raises `WearlineError` and leaves the last publication standing."""
-    with holding(workspace, as_of):
+    with holding(workspace, as_of), plain_text():
         # A night that is out of time already has a record made for it, which these steps would disturb.
         halt_if_expired()
         _sweep(workspace)
