@@ -47,7 +47,7 @@ STAGES = ("ingest", "assess", "alerts", "delivery", "publication", "release", "c
 Tables = dict[str, list[tuple]]
 
 
-def prepare(root: Path) -> None:
+def prepare(root: Path, wire_only: bool = False) -> None:
     """A published workspace that has since had a survey, a correction, a bad file and an acknowledgement."""
     conditions = replace(Conditions(), n_surveys=3, pitch_m=1, most_used=1.1, replaced_share=0)
     track, inbox = Track("Drill", "1", "MF-100", 30, conditions, [3]), root / "inbox"
@@ -63,6 +63,8 @@ def prepare(root: Path) -> None:
     drop(inbox, "wear", "rolling", pd.concat(surveys[1:]))
     drop(inbox, "wear", "correction", surveys[0][:50].assign(height_mm=lambda rows: rows["height_mm"] - 0.1))
     drop(inbox, "wear", "bad", surveys[0][:50].assign(height_mm=5800))
+    if wire_only:
+        return
     relays.write_inbox(inbox, FIRST_NIGHT, seed=3)
     for feed in ("equipment", "loads"):
         drop(inbox, feed, feed, pd.read_csv(EXAMPLES / f"{feed}.csv", dtype=str))

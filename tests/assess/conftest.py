@@ -1,5 +1,6 @@
 import pytest
 
+from flows._frames import plain_text
 from tests.assess.depot import Depot
 
 
@@ -11,3 +12,9 @@ def railway(bare_railway):
 @pytest.fixture
 def on_frames(tmp_path):
     return Depot(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def as_in_a_night():
+    with plain_text():
+        yield

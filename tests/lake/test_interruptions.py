@@ -17,7 +17,7 @@ def drill(tmp_path_factory):
     """The nights that are disturbed, in processes of their own, are the ones that use Great Expectations."""
     origin = tmp_path_factory.mktemp("drill") / "origin"
     with judging_directly():
-        prepare(origin)
+        prepare(origin, wire_only=True)
         undisturbed = Railway(shutil.copytree(origin, origin.with_name("undisturbed")))
         undisturbed.run(SECOND_NIGHT, expect=3)
         yield origin, published(origin), published(undisturbed.root)

@@ -238,7 +238,7 @@ def test_a_newer_lake_is_refused_untouched(pool):
 def test_a_model_that_breaks_stops_no_other_and_shows_nothing_as_fine(copy, monkeypatch):
     broken = dataclasses.replace(RELAYS, assess=lambda records, runner: 1 / 0)
     monkeypatch.setattr(stage, "ASSET_KINDS", [broken if kind is RELAYS else kind for kind in ASSET_KINDS])
-    assert "Relay pools could not be assessed" in copy.run(expect=3).out
+    assert "Relay pools could not be assessed" in BareRailway(copy.root).run(expect=3).out
     assert set(copy.column("SELECT status FROM relay_spares")) == {"no_data"}
     assert copy.column("SELECT count(life_p50_days) FROM wire_life") == [3]
     broken = "SELECT state FROM alerts WHERE kind = 'not_assessed' AND asset_id = 'relays'"

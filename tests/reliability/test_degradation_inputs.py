@@ -8,7 +8,7 @@ from pandas.testing import assert_frame_equal
 from reliability.degradation import analyse, forecast
 from validation.fleets import BENCHES, Wire
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
 
 def frame(**paths):

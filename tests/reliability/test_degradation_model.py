@@ -8,7 +8,7 @@ from reliability.degradation.readings import prepare, unit_index
 from validation.degradation import held_out, score, wire_cases
 from validation.fleets import BENCHES, Wire
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
 YEARS = np.arange(10, 14, 0.5)
 

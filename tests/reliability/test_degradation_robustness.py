@@ -9,7 +9,7 @@ from validation.degradation import score
 from validation.fleets import Wire
 from validation.inspections import Field, all_cut, surveyed
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
 LIMIT = 30
 

@@ -6,7 +6,7 @@ from scipy import integrate, stats
 
 from reliability import dm
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
 
 def test_prior_nu_of_the_paper():

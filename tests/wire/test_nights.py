@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from flows.assess.wire import digest, layout
+from flows.assess.wire import digest, following, layout
 from tests.railway import Railway, judging_directly
 from validation.faults import frost, in_runs, offset, together
 from validation.nightly import PLAN, night_by_night, tables
@@ -47,6 +47,8 @@ def test_night_by_night_equals_all_at_once_however_the_tracks_are_cut_into_lots(
 ):
     at_once = shutil.copytree(nights[0], tmp_path / "at once", ignore=shutil.ignore_patterns("derived"))
     monkeypatch.setattr(layout, "LONGEST_LOT_KM", 1)
+    # And shared out between processes, as a large network's are.
+    monkeypatch.setattr(following, "FEWEST_READINGS_APART", 0)
     run_on({}, at_once, LAST_DAY)
     assert len(list(at_once.glob("lake/derived/wire/*.parquet"))) == 2
     assert tables(at_once) == tables(nights[0])
