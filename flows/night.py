@@ -152,6 +152,7 @@ def _sweep(workspace: Workspace) -> None:
         "lake/results/*",
         "lake/derived",
         "lake/derived/*",
+        "reports/data-docs",
         "reports/digests",
     ):
         for path in workspace.root.glob(f"{folder}/.*{TEMPORARY_SUFFIX}"):

@@ -181,6 +181,17 @@ def test_exports_hold_the_tables_and_only_what_changed_is_rewritten(copy):
     assert "acknowledged" in set(pd.read_csv(exports / "alerts.csv")["state"])
 
 
+def test_a_half_written_file_is_swept_from_every_folder_that_a_night_writes(copy):
+    written = (path for top in ("lake", "reports", "exports") for path in (copy.root / top).rglob("*"))
+    # Rows are written in the scratch folder, and only renamed into lake/data.
+    folders = {path.parent for path in written if path.is_file() and "lake/data/" not in path.as_posix()}
+    assert copy.root / "reports/data-docs" in folders
+    for folder in (copy.root, *folders):
+        (folder / f".killed{disk.TEMPORARY_SUFFIX}").touch()
+    copy.run()
+    assert list(copy.root.rglob(f"*{disk.TEMPORARY_SUFFIX}")) == []
+
+
 def test_text_in_a_csv_stays_text_and_numbers_stay_numbers(tmp_path):
     texts = ["=1+1", " @SUM(A1)", "-2+3", "\t=1", 'Депо "№1",\nколія', None]
     write_csv(tmp_path / "a.csv", pa.table({"=name": texts, "value": [-1.5] * 6}))
