@@ -1,15 +1,14 @@
-"""Deprecated: a critical alert remembers its own figures. Kept for programs written against 0.3.0."""
-
-from typing import Any
+"""What the last publication said, to tell an asset that was mended from a figure that merely drifted."""
 
 import pyarrow.parquet as pq
 
+from flows.assess.findings import Row
 from flows.lake.records import Records
 from flows.lake.runs import last_published
 from schemas.declare import Table
 
 
-def previous_rows(records: Records, table: Table) -> dict[str, dict[str, Any]]:
+def previous_rows(records: Records, table: Table) -> dict[str, Row]:
     """The table's last published rows, by asset."""
     workspace = records.night.workspace
     run = last_published(workspace)

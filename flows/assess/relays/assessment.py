@@ -1,10 +1,10 @@
 """Assesses every relay pool."""
 
 import numpy as np
-import pyarrow.parquet as pq
 
 from flows.assess.events.attribution import events_of
 from flows.assess.findings import Assessment, Comparison
+from flows.assess.previous import previous_rows
 from flows.assess.relays import verdict
 from flows.assess.relays.notes import doubts_on, notes_on
 from flows.assess.relays.pool import Pool, as_pools
@@ -13,7 +13,6 @@ from flows.assess.relays.unification import unify
 from flows.assess.relays.verdict import EVIDENCE, KIND
 from flows.context import Runner
 from flows.lake.records import Records
-from flows.lake.runs import last_published
 from flows.language import joined
 from schemas.tables.relays import RELAY_SPARES, RELAY_UNIFICATION
 
@@ -29,28 +28,15 @@ def assess(records: Records, runner: Runner) -> Assessment:
         cleared={KIND: []},
         evidence={EVIDENCE: {}},
     )
-    before = _last_published_stock(records)
+    before = previous_rows(records, RELAY_SPARES)
     for pool, status in zip(pools, statuses, strict=True):
         result.doubts += doubts_on(pool)
         if status != "no_data":
             # A night on which the model failed published no stock.
-            stock_before = before.get(pool.pool_id)
-            delivered = stock_before is not None and pool.in_stock > stock_before
+            stock_before = before.get(pool.pool_id, {}).get("in_stock")
+            delivered = isinstance(stock_before, int) and pool.in_stock > stock_before
             _raise_or_clear(pool, status, delivered, records, result)
     return result
-
-
-def _last_published_stock(records: Records) -> dict[str, int | None]:
-    """By pool, to tell a delivery from a figure that merely drifted."""
-    workspace = records.night.workspace
-    run = last_published(workspace)
-    paths = [workspace.lake / path for path in run.results.get(RELAY_SPARES.name, ())] if run else []
-    return {
-        row["pool_id"]: row["in_stock"]
-        for path in paths
-        if path.exists()
-        for row in pq.ParquetFile(path).read(["pool_id", "in_stock"]).to_pylist()
-    }
 
 
 def _raise_or_clear(pool: Pool, status: str, delivered: bool, records: Records, result: Assessment) -> None:
