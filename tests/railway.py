@@ -15,7 +15,7 @@ import duckdb
 import pytest
 
 from flows import cli
-from flows.sql import write_ahead_log
+from flows.sql import fetch_dicts, write_ahead_log
 
 COMMAND = [sys.executable, "-m", "flows.cli"]
 
@@ -52,15 +52,26 @@ def _open_copy(path, stamp):
         return duckdb.connect(shutil.copy(path, folder), read_only=True)
 
 
-class Railway:
+class Scene:
+    """What a test drives: a subclass gives `root` and `query`."""
+
+    def settings(self, text):
+        (self.root / "wearline.toml").write_text(dedent(text), encoding="utf-8")
+
+    def one(self, sql, *parameters):
+        (row,) = self.query(sql, *parameters)
+        return row
+
+    def column(self, sql, *parameters):
+        return [next(iter(row.values())) for row in self.query(sql, *parameters)]
+
+
+class Railway(Scene):
     def __init__(self, root):
         self.root = Path(root)
         (self.root / "inbox").mkdir(parents=True, exist_ok=True)
         if not (self.root / "wearline.toml").exists():
             self.settings("")
-
-    def settings(self, text):
-        (self.root / "wearline.toml").write_text(dedent(text), encoding="utf-8")
 
     def drop(self, feed, content, name="export.csv"):
         """Puts text, bytes or a frame in the inbox."""
@@ -89,16 +100,7 @@ class Railway:
     def query(self, sql, *parameters):
         """The rows, as dicts."""
         with _reading(self.root / "wearline.duckdb") as database:
-            cursor = database.execute(sql, parameters)
-            names = [column[0] for column in cursor.description]
-            return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
-
-    def one(self, sql, *parameters):
-        (row,) = self.query(sql, *parameters)
-        return row
-
-    def column(self, sql, *parameters):
-        return [next(iter(row.values())) for row in self.query(sql, *parameters)]
+            return fetch_dicts(database, sql, *parameters)
 
 
 class BareRailway(Railway):

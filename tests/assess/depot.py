@@ -22,6 +22,7 @@ from flows.workspace import Workspace
 from schemas.arrow import conform
 from schemas.feeds import FEEDS
 from schemas.tables import TABLES, feed_table
+from tests.railway import Scene
 
 
 def typed(feed, rows, name="export.csv"):
@@ -39,15 +40,12 @@ def typed(feed, rows, name="export.csv"):
     )
 
 
-class Depot:
+class Depot(Scene):
     """Used as a `Railway` is."""
 
     def __init__(self, root):
         self.root, self.book, self._files, self._tables = Path(root), Book(), {}, {}
         self.settings("")
-
-    def settings(self, text):
-        (self.root / "wearline.toml").write_text(dedent(text), encoding="utf-8")
 
     def drop(self, feed, rows, name="export.csv"):
         self._files.setdefault(feed, {})[name] = typed(feed, rows, name)
@@ -81,13 +79,6 @@ class Depot:
                 if name in sql:
                     database.register(name, rows)
             return fetch_dicts(database, sql, *parameters)
-
-    def one(self, sql, *parameters):
-        (row,) = self.query(sql, *parameters)
-        return row
-
-    def column(self, sql, *parameters):
-        return [next(iter(row.values())) for row in self.query(sql, *parameters)]
 
 
 class _Frames(Records):
