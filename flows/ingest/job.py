@@ -19,6 +19,8 @@ class ReadJob:
     settings: Settings = field(repr=False)
     # The user's own Great Expectations suite for the feed, if there is one.
     suite: Path | None = None
+    # Whether other files keep the cores busy meanwhile.
+    one_thread: bool = False
 
 
 def suite_of(workspace: Workspace, feed: str) -> Path | None:

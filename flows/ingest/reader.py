@@ -121,7 +121,8 @@ class _Reading:
             cause = f"{grid.prefix}not read, for its unit or date: {', '.join(map(quote, table.doubtful))}"
             summary.warnings[ALL_COLUMNS_USED.name] = Breach(heading.first_line, cause, len(table.doubtful))
         try:
-            with closing(cleaned_in_order(grid.blocks(heading.request), cleaner)) as blocks:
+            cleaned = cleaned_in_order(grid.blocks(heading.request), cleaner, self._job.one_thread)
+            with closing(cleaned) as blocks:
                 for block in blocks:
                     self._votes.add(block.votes)
                     if self._votes.favour_month and not (self._month_first or self._source.date_order):

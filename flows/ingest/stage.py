@@ -90,10 +90,14 @@ def _read(night: Night, runner: Runner, intake: Intake, files: list[InboxFile]) 
         return []
     # Only now: Great Expectations takes seconds to import, and most nights bring no file.
     from flows.ingest.expectations import validate
+    from flows.ingest.rows.workers import WORKERS
 
     night.scratch.mkdir(parents=True, exist_ok=True)
-    jobs = [_job(night, found) for found in files]
-    results = runner.map("Reading files", _read_apart, list(zip(files, jobs, strict=True)), threads=2)
+    # A file gets threads of its own only if it would otherwise be left running alone.
+    small_bytes = sum(found.size_bytes for found in files) / (4 * WORKERS)
+    jobs = [(found, _job(night, found, one_thread=found.size_bytes < small_bytes)) for found in files]
+    threads = max(WORKERS, 2) if all(job.one_thread for _, job in jobs) else 2
+    results = runner.map("Reading files", _read_apart, jobs, threads=threads)
     steady = [(found, *result) for found, result in zip(files, results, strict=True) if result]
     readings = [(job, receipt) for _, job, receipt in steady]
     receipts = runner.stage("Validating", validate, night, readings)
@@ -109,9 +113,10 @@ def _read(night: Night, runner: Runner, intake: Intake, files: list[InboxFile]) 
     ]
 
 
-def _job(night: Night, found: InboxFile) -> ReadJob:
+def _job(night: Night, found: InboxFile, one_thread: bool) -> ReadJob:
     feed, settings = str(found.feed), settings_for(night.settings, found.is_worklist)
-    return ReadJob(found.path, feed, found.name, night.scratch, settings, suite_of(night.workspace, feed))
+    suite = suite_of(night.workspace, feed)
+    return ReadJob(found.path, feed, found.name, night.scratch, settings, suite, one_thread)
 
 
 def _read_apart(work: tuple[InboxFile, ReadJob]) -> tuple[ReadJob, Receipt] | None:

@@ -158,7 +158,7 @@ THERE, ROWS = np.arange(0.0, 500), np.arange(1000)
     ],
 )
 def test_a_day_is_split_into_its_passes(position_m, time_s, falling):
-    passes, by_hand = split_passes(position_m, time_s, np.ones(len(time_s), int))
+    passes, by_hand = split_passes(position_m, time_s * 10**6, np.ones(len(time_s), int))
     assert [legs[0].falling for legs in passes] == falling or (falling is None and len(passes) == 1)
     assert sum(len(leg.rows) for legs in passes for leg in legs) == len(position_m) and not len(by_hand)
 

@@ -95,7 +95,7 @@ def _joined(pieces: list[Readings]) -> Readings:
 def _passes(day: Readings) -> Iterator[NDArray]:
     """The rows of each, in order along the track. Two passes that are out of step must not be mixed."""
     position_m, time_s = day["position_m"], day["time_s"]
-    found, sparse = split_passes(position_m, time_s.astype(float), day["wire"])
+    found, sparse = split_passes(position_m, time_s * 10**6, day["wire"])
     passes = []
     for legs in found:
         rows = np.concatenate([leg.rows for leg in legs])

@@ -1,7 +1,7 @@
 """Reads a lot's stored readings, a day at a time, and sorts them into passes."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -19,6 +19,8 @@ from reliability.wire._runs.passes import split_passes
 
 # In order of preference, where a row has several: area needs no geometry.
 MEASURES = ("worn_area_mm2", "height_mm", "width_mm")
+# Row groups that are read together need no joining. More would take too much memory in a shuffled file.
+_GROUPS_AT_ONCE = 4
 
 
 class Readings(NamedTuple):
@@ -58,12 +60,12 @@ def joined(pieces: Sequence[Readings]) -> Readings:
 
 
 class Reader:
-    """Keeps the last day and the last row group, as each is often wanted again at once."""
+    """Keeps the last day and the last row groups, as each is often wanted again at once."""
 
     def __init__(self, lot: Lot) -> None:
         self._lot = lot
         self._day: tuple[date, list[Pass]] | None = None
-        self._group: tuple[tuple[int, int], dict[int, Readings]] | None = None
+        self._groups: tuple[tuple[int, list[int]], dict[int, Readings]] | None = None
         # A track that runs on from one line into the next is measured line by line, if the file names them.
         lines = lot.sections.groupby("route")["line"].unique()
         spellings = {(route, loose(line)): line for route, names in lines.items() for line in names}
@@ -76,6 +78,7 @@ class Reader:
         ]
         run, self._runs = pd.MultiIndex.from_arrays([sources["route"], named]).factorize(sort=True)
         self._sources = sources.assign(run=run)
+        self._of_group = sources.groupby(["part", "row_group"]).indices
 
     def passes(self, day: date) -> list[Pass]:
         if self._day is None or self._day[0] != day:
@@ -86,35 +89,39 @@ class Reader:
 
     def _read(self, day: date) -> dict[int, list[Readings]]:
         pieces, start_us = defaultdict(list), day_number(day) * DAY_US
-        groups = self._sources.loc[self._sources["day"] == pd.Timestamp(day), ["part", "row_group"]]
-        for group in sorted(set(groups.itertuples(index=False, name=None))):
-            if self._group is None or self._group[0] != group:
-                self._group = (group, self._read_group(*group))
-            for run, rows in self._group[1].items():
+        for groups in self._groups_of(day):
+            if self._groups is None or self._groups[0] != groups:
+                self._groups = (groups, self._read_groups(*groups))
+            for run, rows in self._groups[1].items():
                 wanted = (rows.time_us >= start_us) & (rows.time_us < start_us + DAY_US)
                 if wanted.any():
                     pieces[run].append(rows if wanted.all() else rows.take(np.flatnonzero(wanted)))
         return pieces
 
-    def _read_group(self, part: int, row_group: int) -> dict[int, Readings]:
-        sources = self._sources[(self._sources["part"] == part) & (self._sources["row_group"] == row_group)]
-        varying = [name for name in SERIES if not sources[f"one_{name}"].iat[0]]
+    def _groups_of(self, day: date) -> Iterator[tuple[int, list[int]]]:
+        of_day = self._sources["day"].to_numpy() == np.datetime64(day)
+        parts, row_groups = (self._sources[name].to_numpy()[of_day] for name in ("part", "row_group"))
+        for part in np.unique(parts).tolist():
+            groups = np.unique(row_groups[parts == part]).tolist()
+            for first in range(0, len(groups), _GROUPS_AT_ONCE):
+                yield part, groups[first : first + _GROUPS_AT_ONCE]
+
+    def _read_groups(self, part: int, groups: list[int]) -> dict[int, Readings]:
         labels = [name for name in SERIES if name != "wire"]
         with pq.ParquetFile(self._lot.paths[part], read_dictionary=labels) as file:
-            measures = [name for name in MEASURES if not _is_empty(file, row_group, name)]
+            measures = [name for name in MEASURES if not all(_is_empty(file, each, name) for each in groups)]
             flags = [name for name in file.schema.names if name == "at_mast"]
-            rows = file.read_row_group(
-                row_group, ["measured_at", "km", *measures, *varying, *flags], use_threads=False
-            )
+            rows = file.read_row_groups(groups, ["measured_at", "km", *measures, *flags], use_threads=False)
+            source, sizes = np.hstack([self._series_of(file, part, each) for each in groups])
         time_us = rows["measured_at"].to_numpy().astype("datetime64[us]", copy=False).view(np.int64)
-        series = sources.drop_duplicates(varying) if varying else sources[:1]
-        which, sizes = _series_runs(rows, varying, series)
-        run, wire, section = (np.append(series[name], -1)[which] for name in ("run", "read_wire", "section"))
+        run, wire, section = (
+            np.append(self._sources[name], -1)[source] for name in ("run", "read_wire", "section")
+        )
         per_row = np.repeat(wire.astype(np.int8), sizes), np.repeat(section.astype(np.int32), sizes)
         at_mast = rows["at_mast"].fill_null(False).to_numpy() if flags else np.zeros(len(rows), bool)
         readings = Readings(time_us, rows["km"].to_numpy(), *_measures(rows), *per_row, at_mast)
         starts, found = np.r_[0, np.cumsum(sizes)], {}
-        for number in series["run"].unique():
+        for number in np.unique(run[run >= 0]).tolist():
             own = _as_slice(np.flatnonzero(run == number))
             found[number] = readings.take(
                 slice(starts[own.start], starts[own.stop])
@@ -123,10 +130,21 @@ class Reader:
             )
         return found
 
+    def _series_of(self, file: pq.ParquetFile, part: int, group: int) -> tuple[NDArray, NDArray]:
+        """For each stretch of one series: its row of the sources (-1 if another lot's), and its length."""
+        own = self._of_group[part, group]
+        varying = [name for name in SERIES if not self._sources[f"one_{name}"].iat[own[0]]]
+        if not varying:
+            return own[:1], np.array([file.metadata.row_group(group).num_rows])
+        rows = file.read_row_group(group, varying, use_threads=False)
+        series = self._sources[varying].iloc[own].drop_duplicates()
+        which, sizes = _series_runs(rows, varying, series)
+        return np.append(series.index, -1)[which], sizes
+
     def _split(self, day: date, run: int, readings: Readings) -> list[Pass]:
         route, line = self._runs[run]
         name = run_name(day, line, self._lot.routes[route].track)
-        by_car, by_hand = split_passes(readings.km * 1000, readings.time_us * 1e-6, readings.wire)
+        by_car, by_hand = split_passes(readings.km * 1000, readings.time_us, readings.wire)
         passes = []
         for number, legs in enumerate(by_car, 1):
             wires = {
@@ -161,18 +179,16 @@ def _is_empty(file: pq.ParquetFile, row_group: int, name: str) -> bool:
 
 def _series_runs(rows: pa.Table, varying: list[str], series: pd.DataFrame) -> tuple[NDArray, NDArray]:
     """For each run of rows of one series: which of `series` it is (-1 for none), and its length."""
-    if not varying:
-        return np.zeros(1, int), np.array([len(rows)])
-    row_code, series_code = np.zeros(len(rows), np.int64), np.zeros(len(series), np.int64)
-    for name in varying:
-        column = rows[name].combine_chunks().dictionary_encode()
+    columns = [rows[name].combine_chunks().dictionary_encode() for name in varying]
+    # NULL is -1 on both sides.
+    codes = [column.indices.fill_null(-1).to_numpy() for column in columns]
+    heads = np.flatnonzero(np.append(True, np.any([each[1:] != each[:-1] for each in codes], axis=0)))
+    head_code, series_code = np.zeros(len(heads), np.int64), np.zeros(len(series), np.int64)
+    for name, column, code in zip(varying, columns, codes, strict=True):
         words = pd.Index(column.dictionary.to_pandas())
-        # NULL is -1 on both sides.
-        row_code *= len(words) + 1
-        row_code += column.indices.fill_null(-1).to_numpy()
+        head_code = head_code * (len(words) + 1) + code[heads]
         series_code = series_code * (len(words) + 1) + words.get_indexer(series[name])
-    heads = np.flatnonzero(np.append(True, row_code[1:] != row_code[:-1]))
-    return pd.Index(series_code).get_indexer(row_code[heads]), np.diff(heads, append=len(rows))
+    return pd.Index(series_code).get_indexer(head_code), np.diff(heads, append=len(rows))
 
 
 def _measures(rows: pa.Table) -> tuple[NDArray, NDArray]:

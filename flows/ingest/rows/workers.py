@@ -16,16 +16,22 @@ BLOCKS_AHEAD = max(WORKERS + 1, 4)
 
 
 def cleaned_in_order(
-    blocks: Iterator[Callable[[], Block]], cleaner: Cleaner
+    blocks: Iterator[Callable[[], Block]], cleaner: Cleaner, one_thread: bool = False
 ) -> Generator[Cleaned, None, None]:
+    def take() -> Callable[[], Block] | None:
+        with reading_input():
+            return next(blocks, None)
+
+    def clean(make: Callable[[], Block]) -> Cleaned:
+        return cleaner.clean(make())
+
+    if one_thread:
+        yield from map(clean, iter(take, None))
+        return
     pending: deque[Future[Cleaned]] = deque()
     with ThreadPoolExecutor(WORKERS) as pool:
-        while True:
-            with reading_input():
-                make = next(blocks, None)
-            if make is None:
-                break
-            pending.append(pool.submit(lambda make: cleaner.clean(make()), make))
+        for make in iter(take, None):
+            pending.append(pool.submit(clean, make))
             if len(pending) > BLOCKS_AHEAD:
                 yield pending.popleft().result()
         while pending:

@@ -30,12 +30,15 @@ LEAST_SLOPE, LEAST_SMOOTHNESS = 0.2, 0.3
 # Beyond a jump, the wear and its relief must have grown as elsewhere in the pass, to within these.
 LEVEL_MM, RELIEF_RATIO = 0.15, 1.3
 JUMP_MARGIN_M = 6
+# Windows are scored this many at a time, so that their arrays stay in the processor's cache.
+CACHED_WINDOWS = 64
 
 
 class _Windows(NamedTuple):
     # window x lag
     correlation: NDArray
-    sigmas: NDArray
+    # The standard error of each window's correlations.
+    chance: NDArray
     # How many independent slopes each window has: few, if one step is all its pattern.
     n_slopes: NDArray
 
@@ -49,9 +52,7 @@ def match(pattern: Pattern, template: Template, usual_m: float) -> Correction:
     reach = pattern.first_cell - template.first_cell
     own, known = _padded(slopes(pattern.depth_mm), 0), _padded(template.slope, reach)
     windows = _correlate(own, known, reach)
-    scores = np.minimum(2.5 * np.maximum(windows.sigmas - 1.5, 0), windows.n_slopes[:, None] / 2)
-    np.minimum(scores, CLEAR_SCORE + CLEARER_SHARE * scores, out=scores)
-    scores -= LEVEL_COST * _level_gaps_mm(pattern, template, reach)
+    scores = _scores(windows, *_levels_mm(pattern, template, reach))
     far = abs(np.arange(-reach, reach + 1)) * CELL_M > usual_m
     scores -= np.float32(FAR_COST) * far
     scores[0] -= FAR_START_COST * far
@@ -60,7 +61,8 @@ def match(pattern: Pattern, template: Template, usual_m: float) -> Correction:
 
     index = np.arange(len(lag))
     stated_m = (pattern.first_cell + _centres(own)) * CELL_M
-    shift_m, sigmas = (lag + fraction - reach) * CELL_M, windows.sigmas[index, lag]
+    shift_m = (lag + fraction - reach) * CELL_M
+    sigmas = _sigmas(windows.correlation[index, lag], windows.chance)
     met = sliding_window_view(_padded(template.depth_mm, reach), WINDOW_CELLS)[index * WINDOW_CELLS + lag]
     depths_mm = _padded(pattern.depth_mm, 0).reshape(met.shape), met
     matched = _credible(np.flatnonzero(sigmas >= MATCH_SIGMAS), stated_m, shift_m, sigmas, *depths_mm)
@@ -84,14 +86,34 @@ def match(pattern: Pattern, template: Template, usual_m: float) -> Correction:
     return replace(correction, unmatched_m=unmatched_m[last - first > 1], matched_share=share)
 
 
-def _level_gaps_mm(pattern: Pattern, template: Template, reach: int) -> NDArray:
-    """Window x lag: how far apart the mean depths are."""
+def _scores(windows: _Windows, here_mm: NDArray, there_mm: NDArray) -> NDArray:
+    """Window x lag: how well the pattern and the level agree."""
+    scores = np.empty(windows.correlation.shape, np.float32)
+    for rows in _batches(len(scores)):
+        sigmas = _sigmas(windows.correlation[rows], windows.chance[rows, None])
+        alike = (2.5 * (sigmas - 1.5)).clip(0, windows.n_slopes[rows, None] / 2)
+        gaps_mm = np.fmin(abs(there_mm[rows] - here_mm[rows, None]), np.float32(MOST_LEVEL_MM))
+        scores[rows] = np.minimum(alike, CLEAR_SCORE + CLEARER_SHARE * alike) - LEVEL_COST * gaps_mm
+    return scores
+
+
+def _sigmas(correlation: NDArray, chance: NDArray) -> NDArray:
+    """Fisher's z over its standard error. numpy's log is several times quicker than its arctanh."""
+    positive = correlation.clip(0, 0.99)
+    return np.log((1 + positive) / (1 - positive)) / (2 * chance)
+
+
+def _batches(n_windows: int) -> list[slice]:
+    return [slice(first, first + CACHED_WINDOWS) for first in range(0, n_windows, CACHED_WINDOWS)]
+
+
+def _levels_mm(pattern: Pattern, template: Template, reach: int) -> tuple[NDArray, NDArray]:
+    """The mean depth of each window, and of what it meets at each lag."""
     known_mm = _padded(template.depth_mm, reach)
     covered = _window_sums(~np.isnan(known_mm))
     there_mm = _window_sums(np.nan_to_num(known_mm)) / np.where(covered > WINDOW_CELLS / 2, covered, np.nan)
     here_mm = _means(_padded(pattern.depth_mm, 0).reshape(-1, WINDOW_CELLS)).astype(np.float32)
-    gaps_mm = abs(sliding_window_view(there_mm, 2 * reach + 1)[::WINDOW_CELLS] - here_mm[:, None])
-    return np.fmin(gaps_mm, np.float32(MOST_LEVEL_MM), out=gaps_mm)
+    return here_mm, sliding_window_view(there_mm, 2 * reach + 1)[::WINDOW_CELLS]
 
 
 def _window_sums(cells: NDArray) -> NDArray:
@@ -118,16 +140,17 @@ def _correlate(own: NDArray, known: NDArray, reach: int) -> _Windows:
     n_lags, size = 2 * reach + 1, scipy.fft.next_fast_len(WINDOW_CELLS + 2 * reach, real=True)
     pieces, filled = np.nan_to_num(own).reshape(-1, WINDOW_CELLS), np.nan_to_num(known)
     around = sliding_window_view(filled, WINDOW_CELLS + 2 * reach)[::WINDOW_CELLS]
-    products = scipy.fft.irfft(scipy.fft.rfft(around, size) * scipy.fft.rfft(pieces, size).conj(), size)[
-        :, :n_lags
-    ]
 
     def by_lag(sums: NDArray) -> NDArray:
         return sliding_window_view(sums, n_lags)[::WINDOW_CELLS]
 
     squares = pieces**2
     energy = squares.sum(1) + np.float32(1e-3)
-    correlation = products * by_lag(1 / np.sqrt(_window_sums(filled**2) + np.float32(1e-3)))
+    scale = by_lag(1 / np.sqrt(_window_sums(filled**2) + np.float32(1e-3)))
+    correlation = np.empty((len(pieces), n_lags), np.float32)
+    for rows in _batches(len(pieces)):
+        spectrum = scipy.fft.rfft(around[rows], size) * scipy.fft.rfft(pieces[rows], size).conj()
+        correlation[rows] = scipy.fft.irfft(spectrum, size)[:, :n_lags] * scale[rows]
     correlation *= 1 / np.sqrt(energy[:, None])
     n_slopes = 3 * energy**2 / ((squares**2).sum(1) + np.float32(1e-3))
     # What chance gives is what the other lags give.
@@ -135,7 +158,7 @@ def _correlate(own: NDArray, known: NDArray, reach: int) -> _Windows:
     chance = np.maximum(
         np.vecdot(correlation, correlation) / (n_tried + 1), 1 / np.clip(n_slopes, 1, WINDOW_CELLS)
     )
-    return _Windows(correlation, np.arctanh(correlation.clip(0, 0.99)) / np.sqrt(chance[:, None]), n_slopes)
+    return _Windows(correlation, np.sqrt(chance), n_slopes)
 
 
 def _peaks(correlation: NDArray, lag: NDArray) -> tuple[NDArray, NDArray]:

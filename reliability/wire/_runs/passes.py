@@ -11,7 +11,7 @@ SLACK_M = 20
 # A car's readings are at most this far apart, and at least this many.
 LONGEST_PITCH_M, LEAST_READINGS = 10, 30
 # Rows that are not in the order of travel are of two passes only if this long passed between them.
-PAUSE_S = 600
+PAUSE_US = 600 * 10**6
 
 
 class Leg(NamedTuple):
@@ -21,24 +21,26 @@ class Leg(NamedTuple):
     channel: int
     low_m: float
     high_m: float
-    start_s: float
+    start_us: int
     falling: bool
 
 
-def split_passes(position_m: NDArray, time_s: NDArray, channel: NDArray) -> tuple[list[list[Leg]], NDArray]:
+def split_passes(position_m: NDArray, time_us: NDArray, channel: NDArray) -> tuple[list[list[Leg]], NDArray]:
     """The car's passes, earliest first, and the rows too sparse to be a car's. Rows come in file order."""
     legs, sparse = [], [np.flatnonzero(np.isnan(position_m))]
     one_channel = not len(sparse[0]) and channel.min() == channel.max()
     for number in channel[:1] if one_channel else np.unique(channel):
         own = None if one_channel else np.flatnonzero((channel == number) & ~np.isnan(position_m))
-        places, times = (position_m, time_s) if own is None else (position_m[own], time_s[own])
+        places, times = (position_m, time_us) if own is None else (position_m[own], time_us[own])
         for rows, falling in _legs(places, times):
             low_m, high_m = places[rows[[0, -1]]]
-            start_s = times[rows[[0, -1]]].min()
-            legs.append(Leg(rows if own is None else own[rows], int(number), low_m, high_m, start_s, falling))
+            start_us = times[rows[[0, -1]]].min()
+            legs.append(
+                Leg(rows if own is None else own[rows], int(number), low_m, high_m, start_us, falling)
+            )
     passes: list[list[Leg]] = []
     short = []
-    for leg in sorted(legs, key=lambda leg: (leg.start_s, leg.rows[0])):
+    for leg in sorted(legs, key=lambda leg: (leg.start_us, leg.rows[0])):
         close = len(leg.rows) > 2 and np.median(np.diff(position_m[leg.rows[:1000]])) <= LONGEST_PITCH_M
         if close and len(leg.rows) >= LEAST_READINGS:
             home = next((one for one in passes if not any(_clash(leg, other) for other in one)), None)
@@ -52,26 +54,28 @@ def split_passes(position_m: NDArray, time_s: NDArray, channel: NDArray) -> tupl
     return passes, np.concatenate(sparse)
 
 
-def _legs(position_m: NDArray, time_s: NDArray) -> list[tuple[NDArray, bool]]:
+def _legs(position_m: NDArray, time_us: NDArray) -> list[tuple[NDArray, bool]]:
     """Each leg's rows in order of chainage, and whether the car ran the other way."""
-    rows, step = np.arange(len(position_m)), np.diff(position_m)
-    if not len(step):
+    rows, most_cuts = np.arange(len(position_m)), len(position_m) / LEAST_READINGS
+    if len(rows) < 2:
         return [(rows, False)] * len(rows)
-    rising, most_cuts = step.min() >= 0, len(rows) / LEAST_READINGS
-    if rising or step.max() <= 0:
+    rising = (position_m[1:] >= position_m[:-1]).all()
+    if rising or (position_m[1:] <= position_m[:-1]).all():
         # Two passes sorted together by chainage leap back and forth in time.
-        if np.count_nonzero(abs(np.diff(time_s)) > PAUSE_S) < max(most_cuts, 1):
+        lapse_us = np.diff(time_us)
+        if np.count_nonzero((lapse_us > PAUSE_US) | (lapse_us < -PAUSE_US)) < max(most_cuts, 1):
             rows = rows if rising else rows[::-1]
-            return [(rows, _is_falling(rows, time_s, not rising))]
-    elif len(cuts := _turns(position_m, step)) < most_cuts:
-        return [_along_the_track(leg, position_m, time_s) for leg in np.split(rows, cuts)]
-    by_time = np.argsort(time_s, kind="stable")
-    legs = np.split(by_time, np.flatnonzero(np.diff(time_s[by_time]) > PAUSE_S) + 1)
-    return [_along_the_track(leg, position_m, time_s) for leg in legs]
+            return [(rows, _is_falling(rows, time_us, not rising))]
+    elif len(cuts := _turns(position_m)) < most_cuts:
+        return [_along_the_track(leg, position_m, time_us) for leg in np.split(rows, cuts)]
+    by_time = np.argsort(time_us, kind="stable")
+    legs = np.split(by_time, np.flatnonzero(np.diff(time_us[by_time]) > PAUSE_US) + 1)
+    return [_along_the_track(leg, position_m, time_us) for leg in legs]
 
 
-def _turns(position_m: NDArray, step: NDArray) -> list[int]:
+def _turns(position_m: NDArray) -> list[int]:
     """The rows at which the car turned, or the chainage leapt back."""
+    step = np.diff(position_m)
     moving = np.flatnonzero(step)
     rising = step[moving] > 0
     heads = np.flatnonzero(np.append(True, rising[1:] != rising[:-1]))
@@ -86,19 +90,19 @@ def _turns(position_m: NDArray, step: NDArray) -> list[int]:
     ]
 
 
-def _along_the_track(rows: NDArray, position_m: NDArray, time_s: NDArray) -> tuple[NDArray, bool]:
+def _along_the_track(rows: NDArray, position_m: NDArray, time_us: NDArray) -> tuple[NDArray, bool]:
     places = position_m[rows]
     backwards = places[0] > places[-1]
     if backwards:
         rows, places = rows[::-1], places[::-1]
     if (places[1:] < places[:-1]).any():
         rows = rows[np.argsort(places, kind="stable")]
-    return rows, _is_falling(rows, time_s, backwards)
+    return rows, _is_falling(rows, time_us, backwards)
 
 
-def _is_falling(rows: NDArray, time_s: NDArray, by_file_order: bool) -> bool:
-    lapse_s = time_s[rows[-1]] - time_s[rows[0]]
-    return bool(lapse_s < 0 if lapse_s else by_file_order)
+def _is_falling(rows: NDArray, time_us: NDArray, by_file_order: bool) -> bool:
+    lapse_us = time_us[rows[-1]] - time_us[rows[0]]
+    return bool(lapse_us < 0 if lapse_us else by_file_order)
 
 
 def _overlap_m(leg: Leg, other: Leg) -> float:

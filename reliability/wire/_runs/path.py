@@ -12,6 +12,8 @@ from reliability.wire._runs.correction import MOST_STRETCH, Correction, is_jump
 SMOOTHED_KNOTS, SLOPE_LENGTH_M = 5, 100
 # A correction that never reaches this is within its own error, and is left out.
 LEAST_SHIFT_M = 0.5
+# Up to this many lags are quicker tried one by one than all lags at once. The result is the same.
+FEW_RIVALS = 6
 
 
 def best_path(scores: NDArray, drift_costs: NDArray, jump_cost: float) -> tuple[NDArray, float]:
@@ -20,19 +22,37 @@ def best_path(scores: NDArray, drift_costs: NDArray, jump_cost: float) -> tuple[
     `scores` is step x lag, and is overwritten. To change lag before step `i` costs `drift_costs[i]` for each
     lag crossed, and never more than `jump_cost`.
     """
-    lags = np.arange(scores.shape[1], dtype=np.float32)
+    n_lags = scores.shape[1]
+    distances = abs(np.arange(1 - n_lags, n_lags, dtype=np.float32))
+    drifts = drift_costs.tolist()
+    costs = {drift: np.minimum(distances * drift, jump_cost) for drift in set(drifts)}
+
+    def cost_from(lag: int, step: int) -> NDArray:
+        return costs[drifts[step]][n_lags - 1 - lag : 2 * n_lags - 1 - lag]
+
     for step in range(1, len(scores)):
-        before, ramp = scores[step - 1], lags * np.float32(drift_costs[step])
-        best = np.maximum.accumulate(before + ramp) - ramp
-        np.maximum(best, np.maximum.accumulate((before - ramp)[::-1])[::-1] + ramp, out=best)
-        scores[step] += np.maximum(best, before.max() - np.float32(jump_cost))
-    distances = abs(np.arange(1 - len(lags), len(lags), dtype=np.float32))
-    path = np.empty(len(scores), int)
-    path[-1] = scores[-1].argmax()
+        before = scores[step - 1]
+        leader = int(before.argmax())
+        best = before[leader] - cost_from(leader, step)
+        # No best path comes from a lag that the leader can reach with a better total.
+        rivals = (before > best).nonzero()[0]
+        if len(rivals) > FEW_RIVALS:
+            np.maximum(best, _best_by_drift(before, drifts[step]), out=best)
+        else:
+            for rival in rivals.tolist():
+                np.maximum(best, before[rival] - cost_from(rival, step), out=best)
+        scores[step] += best
+    path = [int(scores[-1].argmax())]
     for step in range(len(scores) - 1, 0, -1):
-        crossed = distances[len(lags) - 1 - path[step] :][: len(lags)]
-        path[step - 1] = (scores[step - 1] - np.minimum(crossed * drift_costs[step], jump_cost)).argmax()
-    return path, float(scores[-1].max())
+        path.append(int((scores[step - 1] - cost_from(path[-1], step)).argmax()))
+    return np.array(path[::-1]), float(scores[-1].max())
+
+
+def _best_by_drift(totals: NDArray, drift_cost: float) -> NDArray:
+    """The best total with which each lag can be reached from any other, in two sweeps."""
+    ramp = np.arange(len(totals), dtype=np.float32) * drift_cost
+    from_below = np.maximum.accumulate(totals + ramp) - ramp
+    return np.maximum(from_below, np.maximum.accumulate((totals - ramp)[::-1])[::-1] + ramp)
 
 
 def segments(stated_m: NDArray, shift_m: NDArray) -> list[NDArray]:

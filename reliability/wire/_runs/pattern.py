@@ -90,16 +90,17 @@ def _on_cells(position_m: NDArray, depth_mm: NDArray, centres: NDArray) -> NDArr
 
 
 def _edges_m(position_m: NDArray, depth_mm: NDArray) -> NDArray:
-    jump = np.diff(depth_mm)
-    size, sample = abs(jump), slice(None, None, len(jump) // 2000 + 1)
-    at = np.flatnonzero(size > max(EDGE_JUMPS * np.median(size[sample]), LEAST_EDGE_MM))
+    size = np.diff(depth_mm)
+    np.abs(size, out=size)
+    usual_mm = np.median(size[:: len(size) // 2000 + 1])
+    at = np.flatnonzero(size > max(EDGE_JUMPS * usual_mm, LEAST_EDGE_MM))
     around = size[(at[:, None] + np.array([-5, -4, -3, -2, 2, 3, 4, 5])).clip(0, len(size) - 1)]
     at = at[size[at] > EDGE_JUMPS / 2 * around.mean(1)]
     before = np.minimum(np.searchsorted(position_m, position_m[at] - EDGE_LASTS_M), at - 1).clip(0)
     after = np.maximum(np.searchsorted(position_m, position_m[at + 1] + EDGE_LASTS_M), at + 2).clip(
-        0, len(jump)
+        0, len(size)
     )
-    lasts = (depth_mm[after] - depth_mm[before]) / jump[at] > 0.5
+    lasts = (depth_mm[after] - depth_mm[before]) / (depth_mm[at + 1] - depth_mm[at]) > 0.5
     at = at[lasts & (position_m[at + 1] - position_m[at] <= LONGEST_PITCH_M)]
     return (position_m[at] + position_m[at + 1]) / 2
 
