@@ -1,7 +1,7 @@
 """A straight trend to a limit, for a quantity that usually stands still."""
 
 import numpy as np
-from scipy import special
+import scipy
 
 from reliability.dm import Floats
 
@@ -37,6 +37,6 @@ def _along_line(time: Floats, value: Floats, limit: float, noise_sd: float) -> f
     slope = lever @ value / (lever @ lever)
     line, dof = value.mean() + slope * lever, len(time) - 2 + _WORTH
     variance = (np.sum((value - line) ** 2) + _WORTH * noise_sd**2) / dof
-    if not slope > special.stdtrit(dof, _CONFIDENCE) * np.sqrt(variance / (lever @ lever)):
+    if not slope > scipy.special.stdtrit(dof, _CONFIDENCE) * np.sqrt(variance / (lever @ lever)):
         return np.inf
     return max(float(limit - max(line[-1], value[-1])), 0) / float(slope)

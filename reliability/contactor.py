@@ -4,8 +4,8 @@ Source: the MK-310B study (2010), equations 8 to 13 and its worked example.
 """
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import ndtr
 
 MK_310B_COIL_CONSTANT = 1.471
 # In log likelihood: what another law must gain over the normal one.
@@ -64,7 +64,7 @@ def reserve(
 
 def p_sound(alpha: ArrayLike) -> NDArray[np.float64]:
     """The chance that pull exceeds counter force, both being normal and independent: Φ(α) (equation 12)."""
-    return ndtr(alpha)
+    return scipy.special.ndtr(alpha)
 
 
 def p_sound_fitted(pulls_n: ArrayLike, counters_n: ArrayLike) -> tuple[float, str, str]:

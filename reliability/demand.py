@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import betainc, gammaincinv
 
 from reliability.spares import Floats, p_no_shortage
 
@@ -170,7 +170,7 @@ def _current_part(log: Log, burstiness: Floats) -> tuple[Floats, Floats, NDArray
     is_recent = log.time_h > (log.span_h - recent_h - log.resolution_h / 2)[log.pool]
     units, recent = log.per_pool(log.quantity), log.per_pool(log.quantity * is_recent)
     share = recent_h / np.maximum(log.span_h, log.resolution_h)
-    chance = betainc(recent / burstiness, (units - recent) / burstiness + 1, share)
+    chance = scipy.special.betainc(recent / burstiness, (units - recent) / burstiness + 1, share)
     rising = (recent > 0) & (chance < RISE_SIGNIFICANCE)
     return np.where(rising, recent, units), np.where(rising, recent_h, log.span_h), rising
 
@@ -183,6 +183,6 @@ def _posterior(
     weight = np.where(has_prior, prior_failures, JEFFREYS_FAILURES)
     with np.errstate(divide="ignore", invalid="ignore"):
         # A hopeful data sheet must not outvote a log that contradicts it.
-        credible_per_h = np.fmax(prior_per_h, gammaincinv(failures, PRIOR_CONFLICT) / span_h)
+        credible_per_h = np.fmax(prior_per_h, scipy.special.gammaincinv(failures, PRIOR_CONFLICT) / span_h)
         rate_per_h = (failures + weight) / (span_h + np.where(has_prior, weight / credible_per_h, 0))
     return np.where(span_h > 0, rate_per_h, prior_per_h), failures + weight

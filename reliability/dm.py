@@ -7,8 +7,8 @@ Source: Fedukhin and Mukha 2022, doi:10.34121/1028-9763-2022-2-91-101.
 """
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy import special
 
 Floats = NDArray[np.float64]
 
@@ -18,12 +18,12 @@ _through_infinity = np.errstate(divide="ignore", invalid="ignore", over="ignore"
 
 def cdf(t: ArrayLike, mu: ArrayLike, nu: ArrayLike) -> Floats:
     """Probability of failure by time `t`: Φ((t - μ) / (ν sqrt(μt)))."""
-    return special.ndtr(_score(t, mu, nu))
+    return scipy.special.ndtr(_score(t, mu, nu))
 
 
 def logsf(t: ArrayLike, mu: ArrayLike, nu: ArrayLike) -> Floats:
     """Logarithm of the probability of surviving past `t`: log Φ((μ - t) / (ν sqrt(μt)))."""
-    return special.log_ndtr(-_score(t, mu, nu))
+    return scipy.special.log_ndtr(-_score(t, mu, nu))
 
 
 @_through_infinity
@@ -37,7 +37,7 @@ def logpdf(t: ArrayLike, mu: ArrayLike, nu: ArrayLike) -> Floats:
 
 def quantile(p: ArrayLike, mu: ArrayLike, nu: ArrayLike) -> Floats:
     """The time by which a share `p` has failed: μ exp(2 asinh(ν Φ⁻¹(p) / 2)), in the unit of `mu`."""
-    return _time_at(special.ndtri(p), mu, nu)
+    return _time_at(scipy.special.ndtri(p), mu, nu)
 
 
 def mean(mu: ArrayLike, nu: ArrayLike) -> Floats:
@@ -66,7 +66,7 @@ def gamma_residual_life(age: ArrayLike, mu: ArrayLike, nu: ArrayLike, gamma: Arr
     age, mu, nu = _age(age), _positive(mu), _positive(nu)
     log_gamma = np.log(np.where(np.less_equal(gamma, 1), gamma, np.nan))
     z = _score(age, mu, nu)
-    left = _time_at(-special.ndtri_exp(special.log_ndtr(-z) + log_gamma), mu, nu) - age
+    left = _time_at(-scipy.special.ndtri_exp(scipy.special.log_ndtr(-z) + log_gamma), mu, nu) - age
     # Far past the median that difference loses its digits, but there the hazard is all but constant.
     hazard = _normal_hazard(z) * (1 + mu / age) / (2 * nu * np.sqrt(mu) * np.sqrt(age))
     left = np.where(z > 3000, -log_gamma / hazard, left)
@@ -113,4 +113,4 @@ def _time_at(z: Floats, mu: ArrayLike, nu: ArrayLike) -> Floats:
 
 
 def _normal_hazard(z: Floats) -> Floats:
-    return np.sqrt(2 / np.pi) / special.erfcx(z / np.sqrt(2))
+    return np.sqrt(2 / np.pi) / scipy.special.erfcx(z / np.sqrt(2))

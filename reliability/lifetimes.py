@@ -9,10 +9,11 @@ Source: Meeker and Escobar 1998, Statistical Methods for Reliability Data, chapt
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
 from reliability import dm
 from reliability.dm import Floats
@@ -24,7 +25,7 @@ _MU_OVER_LONGEST_LIFE = (1e-6, 1e4)
 # A typical life is not determined if its 95 % interval reaches beyond this factor either way.
 _WIDEST_FACTOR = 100.0
 _STEP = 1e-4
-_Z95 = float(special.ndtri(0.975))
+_Z95 = NormalDist().inv_cdf(0.975)
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,7 @@ def fit_weibull(
     log_failures = np.log(lives.failures / longest).sum()
 
     def log_exposure(shape: float) -> float:
-        return float(special.logsumexp(shape * log_ages, b=signs) - np.log(n))
+        return float(scipy.special.logsumexp(shape * log_ages, b=signs) - np.log(n))
 
     def log_likelihood(logs: Floats) -> float:
         # For a given shape the best scale has a closed form, so only the shape is searched.
@@ -161,12 +162,10 @@ def _lives(time: ArrayLike, failed: ArrayLike | None, entry: ArrayLike | None, n
 
 
 def _maximise(log_likelihood: Callable[[Floats], float], start: Floats, bounds: Floats) -> Floats:
-    from scipy import optimize
-
     # The simplex needs no gradient and is not thrown by the steep walls of a truncated likelihood.
     simplex = np.vstack([start, start + 0.5 * np.eye(len(start))])
     options = {"xatol": 1e-7, "fatol": 1e-7, "maxfev": 2000, "initial_simplex": simplex}
-    found = optimize.minimize(
+    found = scipy.optimize.minimize(
         lambda logs: -log_likelihood(logs), start, method="Nelder-Mead", bounds=bounds, options=options
     )
     if not found.success or not np.isfinite(found.fun):

@@ -1,8 +1,8 @@
 """Signs that a log of demands is missing entries: long silences, and far too few demands."""
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import pdtr
 
 from reliability.demand import Integers, Log
 from reliability.spares import Floats
@@ -55,7 +55,9 @@ def is_too_thin(log: Log, prior_per_h: Floats) -> NDArray[np.bool_]:
     """
     n_days, first_h, last_h = _days_with_demand(log)
     is_steady = (n_days >= STEADY_DAYS) & (last_h - first_h >= STEADY_SPAN_H)
-    return ~is_steady & (pdtr(log.per_pool(log.quantity), prior_per_h * log.span_h) < THIN_SIGNIFICANCE)
+    return ~is_steady & (
+        scipy.special.pdtr(log.per_pool(log.quantity), prior_per_h * log.span_h) < THIN_SIGNIFICANCE
+    )
 
 
 def _days_with_demand(log: Log) -> tuple[Integers, Floats, Floats]:

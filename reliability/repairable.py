@@ -4,8 +4,8 @@ Failures are a Poisson process: steady for the MTBF and the trend tests' null, a
 """
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import betainc, gammainc
 
 from reliability.exact_counts import poisson_at_least, poisson_interval
 
@@ -46,7 +46,7 @@ def crow_amsaa(ages: ArrayLike, observed: float) -> tuple[float, float]:
     ages = np.asarray(ages, float)
     with np.errstate(divide="ignore"):
         total = np.log(observed / ages).sum()
-        return float(len(ages) / total), float(gammainc(len(ages), total))
+        return float(len(ages) / total), float(scipy.special.gammainc(len(ages), total))
 
 
 def against_peers(counts: ArrayLike, exposure: ArrayLike, prior_exposure: float) -> tuple[_Floats, _Floats]:
@@ -70,7 +70,7 @@ def against_peers(counts: ArrayLike, exposure: ArrayLike, prior_exposure: float)
     excess, scale = ((counts - expected) ** 2 - counts) * peer, expected**2 * peer
     spread = np.maximum(excess.sum() - excess, 0) / (1 + scale.sum() - scale)
     shape = 1 / (1 / n_failures + spread)
-    chance = betainc(np.maximum(counts, 1), shape, expected / (expected + shape))
+    chance = scipy.special.betainc(np.maximum(counts, 1), shape, expected / (expected + shape))
     return expected, np.where(counts == 0, 1.0, chance)
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import betainc, gammaincc
 
 Floats = NDArray[np.float64]
 
@@ -33,13 +33,17 @@ def p_no_shortage(
     With a greater variance the same sum runs over a negative binomial demand.
     """
     mean, first_short = np.asarray(mean, float), np.asarray(stock, float) + 1
-    poisson = np.exp(-mean * (1 - p_fitted_in_time)) * gammaincc(first_short, mean * p_fitted_in_time)
+    poisson = np.exp(-mean * (1 - p_fitted_in_time)) * scipy.special.gammaincc(
+        first_short, mean * p_fitted_in_time
+    )
     if variance is None:
         return poisson
     with np.errstate(divide="ignore", invalid="ignore"):
         excess = np.asarray(variance, float) / mean - 1
         shape, late = mean / excess, excess * (1 - p_fitted_in_time)
-        spread = np.exp(-shape * np.log1p(late)) * betainc(shape, first_short, (1 + late) / (1 + excess))
+        spread = np.exp(-shape * np.log1p(late)) * scipy.special.betainc(
+            shape, first_short, (1 + late) / (1 + excess)
+        )
     return np.where(excess > POISSON_EXCESS, spread, poisson)
 
 

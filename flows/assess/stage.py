@@ -3,6 +3,7 @@
 import traceback
 from collections import Counter
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 
@@ -127,10 +128,12 @@ def _store(night: Night, name: str, assessment: Assessment, failure: str | None)
     into_english(assessment)
     if night.settings.language != ENGLISH:
         assessment.tables["translations"] = translations(assessment.phrases.values(), night.settings.language)
-    results = {
-        table: store_result(night.workspace, RESULTS[table], rows)
-        for table, rows in assessment.tables.items()
-    }
+    with ThreadPoolExecutor(2) as pool:
+        storing = {
+            table: pool.submit(store_result, night.workspace, RESULTS[table], rows)
+            for table, rows in assessment.tables.items()
+        }
+        results = {table: paths.result() for table, paths in storing.items()}
     save_findings(night, name, assessment)
     return Stored(results, assessment.checks, failure)
 

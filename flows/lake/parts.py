@@ -1,6 +1,7 @@
 """A file's clean rows as Parquet, with an index of what each row group covers."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from types import TracebackType
 
@@ -55,12 +56,22 @@ def unworn_path(rows_path: Path) -> Path:
 
 
 def has_geometry(rows_path: Path) -> bool:
-    return GEOMETRY_NAMES[0] in pq.read_schema(rows_path).names
+    return GEOMETRY_NAMES[0] in _stored_columns(rows_path)
 
 
 def geometry_paths(part: Part) -> list[Path]:
     """The files that hold a wear part's geometry, each with its coverage. Most parts have none."""
     return [path for path in (part.path, unworn_path(part.path)) if path.exists() and has_geometry(path)]
+
+
+def _stored_columns(rows_path: Path) -> tuple[str, ...]:
+    return _columns_as_of(rows_path, rows_path.stat().st_ctime_ns)
+
+
+@lru_cache(maxsize=1 << 14)
+def _columns_as_of(rows_path: Path, stamp_ns: int) -> tuple[str, ...]:
+    """Several stages ask of every part. The stamp only keys the cache."""
+    return tuple(pq.read_metadata(rows_path).schema.names)
 
 
 class PartWriter:

@@ -158,5 +158,5 @@ class Records:
 @lru_cache(maxsize=1 << 14)
 def _names_in(rows_path: Path, column: str) -> frozenset[str]:
     """Every stage asks, and a part's name stands for its content."""
-    names = pq.ParquetFile(coverage_path(rows_path)).read([column])[column]
+    names = pq.ParquetFile(coverage_path(rows_path)).read([column], use_threads=False)[column]
     return frozenset(names.unique().drop_null().to_pylist())

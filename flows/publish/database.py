@@ -10,12 +10,11 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import duckdb
-import pyarrow.parquet as pq
 
 from flows.context import Night
 from flows.lake.derived import code_fingerprint, derived_folder, keep
 from flows.lake.disk import atomic, fingerprint
-from flows.lake.parts import Part
+from flows.lake.parts import Part, _stored_columns
 from flows.lake.records import Records
 from flows.lake.results import shape_of
 from flows.lake.runs import Run
@@ -155,7 +154,7 @@ def _readings(records: Records, feed: Feed) -> str | None:
     # Parts with the same columns are scanned together; a column that they lack is NULL.
     by_columns: dict[tuple[str, ...], list[Part]] = defaultdict(list)
     for part in parts:
-        by_columns[tuple(pq.read_schema(part.path).names)].append(part)
+        by_columns[_stored_columns(part.path)].append(part)
     scans = [
         f"""SELECT {", ".join(_or_null(column, stored) for column in feed.columns)},
             {per_file(part.source_file for part in alike)} AS source_file, source_line

@@ -1,8 +1,12 @@
 """The reports and exports of one publication. A file that cannot be made or replaced stops no other."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from itertools import chain
 from pathlib import Path
+
+from duckdb import DuckDBPyConnection
 
 from flows.lake.disk import hash_file
 from flows.language import Text, _
@@ -33,12 +37,21 @@ class Files:
             (workspace.exports / "wire.geojson", geojson.write),
             (workspace.exports / "work-orders.csv", work_orders.write),
         ]
-        with connect() as connection:
+        with connect() as connection, ThreadPoolExecutor(2) as pool:
             connection.execute(f"ATTACH {literal(database)} AS published (READ_ONLY); USE published")
-            for path, write in (*documents, *self._tables.outdated(connection)):
+
+            def build(cursor: DuckDBPyConnection, write: Writer, staged: Path) -> Path | None:
+                with cursor:
+                    cursor.execute("SET enable_progress_bar = false; USE published")
+                    return staged if write(workspace, cursor, staged) else None
+
+            builds = {
+                path: pool.submit(build, connection.cursor(), write, database.with_name(path.name))
+                for path, write in chain(documents, self._tables.outdated(connection))
+            }
+            for path, built in builds.items():
                 with self._attempting(path):
-                    staged = database.with_name(path.name)
-                    self._built[path] = staged if write(workspace, connection, staged) else None
+                    self._built[path] = built.result()
 
     def release(self) -> list[Text]:
         """Puts them in place, and gives the problems."""

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 
 import numpy as np
-from scipy import special
+import scipy
 
 from reliability.degradation import kalman, priors
 from reliability.degradation.model import Model
@@ -70,7 +70,7 @@ def estimate(paths: Paths, system: kalman.System) -> tuple[SharedError, float, F
     fit = np.sum(means * score, axis=1) / 2
     evidence = _LOG_WEIGHTS + fit - np.linalg.slogdet(precision)[1] / 2
     best = evidence.argmax()
-    log_prior = special.logsumexp(evidence) - fit[best] - means[best] @ means[best] / 2
+    log_prior = scipy.special.logsumexp(evidence) - fit[best] - means[best] @ means[best] / 2
     absorbed = np.linalg.solve(np.linalg.cholesky(precision[best]), np.diag(scales[best])) @ design
     return SharedError((scales[best] * means[best]).reshape(2, -1), _SCALES[best]), float(log_prior), absorbed
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
-from scipy import special
+import scipy
 
 from reliability.degradation import priors
 from reliability.degradation._likelihood import Likelihood, evaluate
@@ -120,7 +120,7 @@ def _line_or_curve(
     gain = (
         curve.log_evidence
         - line.log_evidence
-        - special.rel_entr(weights, np.exp(shapes.full.log_weights)).sum()
+        - scipy.special.rel_entr(weights, np.exp(shapes.full.log_weights)).sum()
     )
     if gain > _EARNED:
         return curve.likelihood, weigh(curve.likelihood, mean, shapes.full)[2]

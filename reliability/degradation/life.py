@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 from operator import attrgetter
+from statistics import NormalDist
 
 import numpy as np
-from scipy import special
 
 from reliability.degradation import rates
 from reliability.degradation._shared_error import SharedError
@@ -14,7 +14,7 @@ from reliability.degradation.paths import Ints, Paths
 from reliability.degradation.units import Estimates
 from reliability.dm import Floats
 
-Z90 = special.ndtri(0.9)
+Z90 = np.float64(NormalDist().inv_cdf(0.9))
 
 _EARLY_LATE = np.array([[-1.0], [1.0]])
 # A unit that has changed its rate is no longer like its group: this is the scale of its log rate.

@@ -1,7 +1,7 @@
 """What a fleet's readings can be trusted to say about its shape."""
 
 import numpy as np
-from scipy import special
+import scipy
 
 from reliability.degradation import kalman
 from reliability.degradation.model import Model
@@ -49,8 +49,8 @@ def without_odd_units(paths: Paths, straight: Model) -> Paths:
     system = kalman.straighten(paths, straight)
     _, track = kalman.run_filter(paths, system)
     misfit = kalman.misfit(paths, track)[0]
-    scatter = max(float(np.median(misfit / special.chdtri(paths.spare, 0.5))), _LEAST_SCATTER)
-    allowed = _MARGIN * scatter * special.chdtri(paths.spare, _CHANCE)
+    scatter = max(float(np.median(misfit / scipy.special.chdtri(paths.spare, 0.5))), _LEAST_SCATTER)
+    allowed = _MARGIN * scatter * scipy.special.chdtri(paths.spare, _CHANCE)
 
     by_break = np.max([shock.evidence for shock in kalman.shocks(paths, system, track)], axis=0)
     curved = (misfit - by_break[paths.peak(by_break)] > allowed) & (paths.spare >= _SPARE_TO_SHOW_A_CURVE)

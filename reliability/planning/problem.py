@@ -6,13 +6,14 @@ that the job is not done within the plan.
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from statistics import NormalDist
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import ndtr, ndtri
 
 NONE = -1
-_Z90 = ndtri(0.9)
+_Z90 = NormalDist().inv_cdf(0.9)
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ class Problem:
         years = np.arange(self.n_years + 1)
         past = years + 0.5 - middle
         spread = np.where(past < 0, middle - low, high - middle).clip(1e-3) / _Z90
-        return np.cumsum(ndtr(past / spread) * (years > self.due_year[:, None]), axis=1)
+        return np.cumsum(scipy.special.ndtr(past / spread) * (years > self.due_year[:, None]), axis=1)
 
     def mended_in(self, years: NDArray) -> NDArray:
         """The year in which each job's limit is dealt with, by the job itself or by its section's renewal."""

@@ -1,8 +1,8 @@
 """The worst wear that may lie between a section's hand readings."""
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import ndtri
 
 from reliability.degradation.life import Z90
 
@@ -25,8 +25,10 @@ def unseen_peak_ratios(length_m: NDArray, n_points: NDArray, variation: NDArray)
     greatest of N normal draws is at `Φ⁻¹((N - 3/8) / (N + 1/4))` (Blom's rule). Its doubt adds that of a mean
     and a standard deviation from `n_points` readings. NaN where there are none.
     """
+    if not (n_points > 0).any():
+        return np.full((len(n_points), 3), np.nan)
     n_places = np.maximum(length_m / TEXTURE_M, 2)
-    peak = ndtri((n_places - 0.375) / (n_places + 0.25))
+    peak = scipy.special.ndtri((n_places - 0.375) / (n_places + 0.25))
     spare = np.maximum(n_points - 1, 0)
     variation = np.nan_to_num(variation)
     if np.count_nonzero(telling := n_points >= LEAST_READINGS) >= LEAST_SECTIONS:

@@ -1,14 +1,16 @@
 """The wire's tables and findings for one night."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 
 from flows.alerts.book import Book
-from flows.assess.findings import Assessment
+from flows.assess.findings import Assessment, Comparison, Key
 from flows.assess.track.places import Places
 from flows.assess.wire import notes
 from flows.assess.wire.doubts import section_doubts
-from flows.assess.wire.evidence import unmended, wire_evidence
+from flows.assess.wire.evidence import SURVEY, unmended, wire_evidence
 from flows.assess.wire.findings import add_findings
 from flows.assess.wire.fleet import AREA, Fleet, survey_fleet
 from flows.assess.wire.log_lives import LogFit, log_lives
@@ -66,7 +68,24 @@ def assess(records: Records, runner: Runner) -> Assessment:
         "renewal_plan": derived.read_table(plan),
         "wire_traces": fleet.traces,
     }
+    alerted = {alert.asset_id for alert in alerts} | {finding.asset_id for finding in assessment.findings}
+    assessment.comparisons = _comparisons(
+        sections[sections["section_id"].isin(alerted)], assessment.evidence[SURVEY]
+    )
     return assessment
+
+
+def _comparisons(sections: pd.DataFrame, days: dict[str, date]) -> dict[Key, list[Comparison]]:
+    found: dict[Key, list[Comparison]] = {}
+    for name, column in (("mean", "mean_wear_mm2"), ("local", "max_wear_mm2")):
+        rows = sections[["section_id", column, f"{name}_limit_mm2", "governing_limit"]]
+        for section_id, wear_mm2, limit_mm2, governing in rows.dropna(subset=rows.columns[:3]).to_numpy():
+            if day := days.get(section_id):
+                comparison = Comparison(
+                    name, wear_mm2, limit_mm2, day, wear_mm2 >= limit_mm2 or governing == name
+                )
+                found.setdefault((section_id, "wire_limit"), []).append(comparison)
+    return found
 
 
 def _tables(

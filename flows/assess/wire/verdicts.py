@@ -149,9 +149,8 @@ def _with_lives(units: pd.DataFrame, start_days: pd.Series, as_of_days: int) -> 
 def _first_limit(sections: pd.DataFrame, spots: pd.DataFrame, as_of_days: int) -> pd.DataFrame:
     """Each quantile is the earliest of the mean's and the spots'; the earliest median governs."""
     sections = _with_lives(sections, sections["mean_days"], as_of_days)
-    first = spots.sort_values(["end_p50_days", "wear_mm2"], ascending=[True, False]).drop_duplicates(
-        "section"
-    )
+    order = np.lexsort((-spots["wear_mm2"], spots["end_p50_days"]))
+    first = spots.iloc[order[np.unique(spots["section"].to_numpy()[order], return_index=True)[1]]]
     first = first.set_index("section").reindex(sections.index)
     # Renewing the section mends its spots too, so a mean past its limit always governs.
     mean_passed = (sections["mean_wear_mm2"] >= sections["mean_limit_mm2"]) & sections["mean_stands"]

@@ -5,8 +5,8 @@ zero with the age, and relief with the depth; under a gauge that is out, they mi
 """
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import logsumexp
 
 from reliability.wire._runs.blocks import Blocks, section_means
 
@@ -33,7 +33,7 @@ def log_likelihoods(blocks: Blocks, biases_mm: NDArray) -> NDArray:
         laws = [
             _in_proportion(true_mm[:, dated], age_days[dated] ** power, DEPTH_SD_MM) for power in AGE_POWERS
         ]
-        total += logsumexp(laws, axis=0)
+        total += scipy.special.logsumexp(laws, axis=0)
     if len(depth_mm) >= LEAST_SECTIONS and np.median(relief_mm) > LEAST_RELIEF_SHARE * np.median(depth_mm):
         total += _in_proportion(relief_mm, np.maximum(true_mm, 0.01), RELIEF_SD_MM)
     gaps_mm = biases_mm[:, None] - BIASES_MM
@@ -41,7 +41,7 @@ def log_likelihoods(blocks: Blocks, biases_mm: NDArray) -> NDArray:
         share / sd_mm * np.exp(-((gaps_mm / sd_mm) ** 2) / 2)
         for share, sd_mm in ((1 - WILD_SHARE, ZERO_SD_MM), (WILD_SHARE, WILD_SD_MM))
     )
-    return logsumexp(total + np.log(kernel), axis=1)
+    return scipy.special.logsumexp(total + np.log(kernel), axis=1)
 
 
 def _youngest_looks(blocks: Blocks) -> tuple[NDArray, NDArray, NDArray]:
@@ -66,7 +66,7 @@ def _in_proportion(values: NDArray, causes: NDArray, error: float) -> NDArray:
     usual = np.maximum(np.median(values / causes, axis=-1, keepdims=True), 1e-9) * causes
     expected = usual * SCALES[:, None, None]
     fits = [_log_student(values - expected, np.hypot(spread * expected, error)).sum(-1) for spread in SPREADS]
-    return logsumexp(fits, axis=(0, 1))
+    return scipy.special.logsumexp(fits, axis=(0, 1))
 
 
 def _log_student(misfit: NDArray, scale: NDArray | float) -> NDArray:
