@@ -6,9 +6,7 @@ import pandas as pd
 import pytest
 
 from flows.alerts.actions import Action, _enter
-from flows.assess.findings import Assessment
-from flows.assess.wire.evidence import SURVEY
-from flows.assess.wire.kind import _comparisons
+from flows.assess.wire.assessment import _comparisons
 from tests.assess.depot import Depot
 
 FIRST_NIGHT, SECOND_NIGHT = "2026-10-01", "2026-12-01"
@@ -140,6 +138,5 @@ def test_a_changed_limit_can_be_put_back_or_accepted_by_closing_the_alert(on_fra
 def test_a_sections_wear_is_held_against_the_limit_that_it_passed():
     row = {"section_id": "S", "mean_wear_mm2": 12.0, "max_wear_mm2": 37.0, "governing_limit": "local"}
     sections = pd.DataFrame([row]).assign(mean_limit_mm2=30.0, local_limit_mm2=35.0)
-    wear = Assessment({"wire_life": sections}, evidence={SURVEY: {"S": date(2026, 9, 1)}})
-    found = _comparisons(wear)["S", "wire_limit"]
+    found = _comparisons(sections, {"S": date(2026, 9, 1)})["S", "wire_limit"]
     assert [(each.value, each.limit, each.is_critical) for each in found] == [(12, 30, False), (37, 35, True)]
