@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -25,6 +26,18 @@ def connect(spill_folder: Path | None = None) -> duckdb.DuckDBPyConnection:
     connection = duckdb.connect(config=OFFLINE | spill)
     connection.execute("SET enable_progress_bar = false")
     return connection
+
+
+def _session() -> duckdb.DuckDBPyConnection:
+    """For a query that makes no table and needs no spilling. A new database takes a hundred times as long."""
+    session = _shared_database().cursor()
+    session.execute("SET enable_progress_bar = false")
+    return session
+
+
+@cache
+def _shared_database() -> duckdb.DuckDBPyConnection:
+    return duckdb.connect(config=OFFLINE | {"enable_external_file_cache": False})
 
 
 def require_usable_path(workspace: Workspace) -> None:

@@ -8,7 +8,7 @@ from flows.console import count
 from flows.lake.ledger import Entry
 from flows.lake.parts import unworn_path
 from flows.lake.receipt import ROWS_FILE, Receipt
-from flows.sql import connect, read_parquet
+from flows.sql import _session, read_parquet
 
 # Raise it when the reader would give some file other rows: files still in the inbox are then read again.
 READER_VERSION = 3
@@ -42,6 +42,6 @@ def _checksums(path: Path) -> dict[str, int]:
     """Of each column that has any value, with the lines that its values are on."""
     names = [name for name in pq.read_schema(path).names if name != "source_line"]
     sums = ", ".join(f'sum(hash(source_line, "{name}")) FILTER ("{name}" IS NOT NULL)' for name in names)
-    with connect() as connection:
+    with _session() as connection:
         (found,) = connection.sql(f"SELECT {sums} FROM {read_parquet([path])}").fetchall()
     return {name: checksum for name, checksum in zip(names, found, strict=True) if checksum is not None}

@@ -1,6 +1,7 @@
 """Writes that a crash cannot leave half done."""
 
 import errno
+import hashlib
 import json
 import os
 import time
@@ -66,11 +67,8 @@ def read_json(path: Path) -> Any:
 
 
 def hash_file(path: Path) -> str:
-    digest, buffer = blake3(), memoryview(bytearray(1 << 20))
     with path.open("rb", buffering=0) as file:
-        while size := file.readinto(buffer):
-            digest.update(buffer[:size])
-    return digest.hexdigest()
+        return hashlib.file_digest(file, blake3).hexdigest()  # type: ignore[arg-type]
 
 
 def fingerprint(*parts: Any) -> str:

@@ -12,7 +12,7 @@ from flows.lake.derived import code_fingerprint, derived_folder
 from flows.lake.disk import atomic, fingerprint, move_in, read_json, write_json
 from flows.lake.ledger import InForce
 from flows.lake.parts import Part, PartWriter, companions, coverage_path, unworn_path
-from flows.sql import connect, per_file, read_parquet
+from flows.sql import _session, connect, per_file, read_parquet
 from flows.workspace import Workspace
 from schemas.declare import Feed
 from schemas.feeds import FEEDS
@@ -53,7 +53,7 @@ def standing_rows(workspace: Workspace, feed: Feed, versions: Sequence[InForce])
 @lru_cache(maxsize=len(FEEDS))
 def _rows_of(query: str, stamps_ns: tuple[int, ...]) -> pa.Table:
     """Every stage asks for the same rows. The stamps only key the cache."""
-    with connect() as connection:
+    with _session() as connection:
         return connection.sql(query).to_arrow_table()
 
 
@@ -94,7 +94,7 @@ def _rivals(feed: Feed, paths: list[Path]) -> list[list[int]]:
     rivals: list[list[int]] = [[] for _ in paths]
     if len(paths) < 2:
         return rivals
-    with connect() as connection:
+    with _session() as connection:
         pairs = connection.sql(
             f"""WITH spans AS (
                 SELECT file_index AS part, {_quoted(feed.series)}, day,
@@ -115,7 +115,7 @@ def _rivals(feed: Feed, paths: list[Path]) -> list[list[int]]:
 def _load_quantities(path: Path) -> list[str]:
     """Those that a file of loads gives, the chief one first."""
     names = ("load_factor", "hot_spot_c", "top_oil_c", "ambient_c")
-    with connect() as connection:
+    with _session() as connection:
         counted = ", ".join(f"count({name})" for name in names)
         (counts,) = connection.sql(f"SELECT {counted} FROM {read_parquet([path])}").fetchall()
     return [name for name, n_values in zip(names, counts, strict=True) if n_values]

@@ -17,7 +17,7 @@ from flows.lake.ledger import Ledger
 from flows.lake.parts import Part, coverage_path, coverage_schema
 from flows.lake.precedence import standing_parts, standing_rows
 from flows.lake.spelling import near_matches, respelled, respelled_part
-from flows.sql import connect, read_parquet
+from flows.sql import _session, read_parquet
 from schemas.arrow import arrow_schema
 from schemas.feeds import ASSET_IDS, FEEDS, REFERENCES
 from schemas.tables import feed_table
@@ -82,7 +82,7 @@ class Records:
         if not paths:
             rows = coverage_schema(FEEDS[feed]).append(pa.field("part", pa.int64())).empty_table()
             return rows.to_pandas(date_as_object=False)
-        with connect() as connection:
+        with _session() as connection:
             query = f"""SELECT *, file_index::BIGINT AS part FROM {read_parquet(paths)}
                 WHERE day <= DATE '{self.as_of}'"""
             return connection.sql(query).to_arrow_table().to_pandas(date_as_object=False)

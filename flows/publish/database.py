@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import duckdb
+import pyarrow.parquet as pq
 
 from flows.context import Night
 from flows.lake.derived import code_fingerprint, derived_folder, keep
@@ -102,7 +103,7 @@ def fill(database: Database, records: Records, runs: list[Run]) -> None:
         query = f"FROM {read_parquet(paths)}" if paths else None
         if table.bulk:
             add_view(table, query)
-        else:
+        elif not _was_always_empty(lake, name, runs):
             database._insert(table, query)
             add_view(history_table(table), _history(lake, table, runs))
     for feed in FEEDS.values():
@@ -114,6 +115,14 @@ def fill(database: Database, records: Records, runs: list[Run]) -> None:
     database.add_rows(QUALITY_CHECKS, audit.check_rows(records.ledger, runs[-1]))
     database.add_rows(RUNS, [run.model_dump(include=set(RUNS.names)) for run in runs])
     database._insert(REJECTED_ROWS, audit.rejected_query(lake, records.ledger))
+
+
+def _was_always_empty(lake: Path, name: str, runs: list[Run]) -> bool:
+    """Then its blank table and history will do. Results with the same rows are one file."""
+    tonight = runs[-1].results.get(name, [])
+    return all(path in tonight for run in runs for path in run.results.get(name, ())) and not any(
+        pq.read_metadata(lake / path).num_rows for path in tonight
+    )
 
 
 def _blank_script() -> str:

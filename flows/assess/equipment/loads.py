@@ -16,7 +16,7 @@ from flows.context import Runner
 from flows.lake import derived
 from flows.lake.disk import fingerprint, read_json, write_json
 from flows.lake.records import Records
-from flows.sql import connect, read_parquet
+from flows.sql import _session, read_parquet
 from reliability.ageing import Readings, fill_ambient, fill_temperatures, lacks_ambient, loss_of_life
 from reliability.sensors import false_temperatures
 
@@ -162,7 +162,7 @@ def _sum_year(batch: Batch, at: np.ndarray, readings: Readings, model: ThermalMo
 def _read(batch: Batch) -> dict[str, np.ndarray]:
     paths = sorted({path for item in batch.items for path in item.parts})
     ids = [item.equipment_id for item in batch.items]
-    with connect() as connection:
+    with _session() as connection:
         rows = connection.sql(
             f"""SELECT item - 1 AS item, measured_at, {", ".join(MEASURES)}
             FROM {read_parquet(paths)} JOIN unnest(?) WITH ORDINALITY AS ids(equipment_id, item)

@@ -10,7 +10,7 @@ from flows.ingest.quality.summary import Breach
 from flows.ingest.refusal import quote
 from flows.ingest.rows.rulebook import Stream
 from flows.lake.series import SeriesDays
-from flows.sql import connect, read_parquet
+from flows.sql import _session, connect, read_parquet
 from schemas.declare import Feed
 from schemas.rules import reading_columns
 
@@ -57,7 +57,7 @@ class ConflictFinder:
         # A row that lacks a value does not contradict one that has it.
         differs = [f'min("{name}") < max("{name}")' for name in names]
         rows = read_parquet([path])
-        with connect(path.parent / "spill") as database:
+        with connect(path.parent / "spill") if feed.bulk else _session() as database:
             if suspects is not None:
                 database.register("suspects", Stream(suspects))
                 same = " AND ".join(

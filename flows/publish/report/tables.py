@@ -27,7 +27,10 @@ def tables_json(database: DuckDBPyConnection, side_files: SideFiles) -> str:
     entries = []
     for table, source, always_inline in SELECTIONS:
         declared = json.dumps([_described(column) for column in table.columns])
-        if always_inline or _scalar(database, f"count(*) FROM {source}") <= MOST_ROWS_INLINE:
+        n_rows = _scalar(database, f"count(*) FROM {source}")
+        if not n_rows:
+            rows = '"values":' + json.dumps(dict.fromkeys(table.names))
+        elif always_inline or n_rows <= MOST_ROWS_INLINE:
             rows = '"values":' + _scalar(database, f"{_columns_json(table)} FROM {source}")
         else:
             rows = '"shards":' + json.dumps(_write_shards(database, table, source, side_files))

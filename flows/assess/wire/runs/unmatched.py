@@ -14,7 +14,7 @@ from flows.assess.wire.lots import SERIES, Cache
 from flows.lake.derived import code_fingerprint, read_table, write_table
 from flows.lake.disk import fingerprint
 from flows.lake.parts import Part
-from flows.sql import connect, read_parquet
+from flows.sql import _session, read_parquet
 from reliability.wire._measures import signed_area_mm2
 from reliability.wire._runs.passes import LEAST_READINGS
 from schemas.settings import Settings
@@ -65,7 +65,7 @@ def list_unmatched(
             cache.path(f"{fingerprint(code_fingerprint(__name__), parts[part].path.name)}.worst.arrow")
         )
         if not files[-1].exists():
-            with connect() as connection:
+            with _session() as connection:
                 query = WORST.format(rows=read_parquet([parts[part].path]))
                 write_table(files[-1], connection.sql(query).to_arrow_table())
         found += _on_unknown_tracks(series, read_table(files[-1]), layout, settings)
