@@ -66,14 +66,19 @@ def extend_to_seam(cells: Cells, edge: NDArray, inward: int, reach: int) -> None
 
 def runs_of(mask: NDArray, bridge: int = 0) -> tuple[NDArray, NDArray, NDArray]:
     """Row, first and past-last column of each run of True, across gaps of up to `bridge`."""
-    row, column = np.nonzero(mask)
+    row, column = np.divmod(np.flatnonzero(mask), max(mask.shape[1], 1))
     opens = np.ones(len(row) + 1, bool)
     opens[1:-1] = (row[1:] != row[:-1]) | (column[1:] - column[:-1] > bridge + 1)
     return row[opens[:-1]], column[opens[:-1]], column[opens[1:]] + 1
 
 
+def _count(mask: NDArray) -> NDArray:
+    """Along the last axis, several times quicker than `count_nonzero`."""
+    return np.bitwise_count(np.packbits(mask, axis=-1)).sum(axis=-1, dtype=np.int64)
+
+
 def masked_mean(values: NDArray, mask: NDArray) -> NDArray:
     """The mean along the last axis of what `mask` picks; NaN where it picks nothing."""
-    count = np.count_nonzero(mask, axis=-1)
+    count = _count(mask)
     total = np.add.reduce(values, axis=-1, dtype=np.float64, where=mask)
     return np.divide(total, count, out=np.full(count.shape, np.nan), where=count > 0)

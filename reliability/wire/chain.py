@@ -7,7 +7,7 @@ so change the picture of the wire, but never look like wear.
 import numpy as np
 from numpy.typing import NDArray
 
-from reliability.wire.cells import masked_mean
+from reliability.wire.cells import _count, masked_mean
 from reliability.wire.stack import Stack, Survey
 
 # Added to both sides of a growth factor, which would be 0/0 on new wire.
@@ -21,6 +21,8 @@ LEAST_SPREAD_READINGS = (3, 10)
 
 def is_spread(survey: Survey, by_laser: NDArray, n_cells: NDArray) -> NDArray:
     """Whether hand readings are enough, and reach over enough of each section, to stand for it."""
+    if survey.dense.all():
+        return ~survey.dense
     first = survey.covered.argmax(1)
     last = survey.covered.shape[1] - survey.covered[:, ::-1].argmax(1)
     enough = survey.n_covered >= np.take(LEAST_SPREAD_READINGS, by_laser)
@@ -81,15 +83,16 @@ class Chain:
         age_growth = (survey.time_days - new_days) / (self.last_days - new_days)
         by_age = apart & by_laser & survey.dense & np.isfinite(age_growth) & (age_growth >= 1)
 
-        removed_mm2 = np.nan_to_num(self.removed_mean_mm2())
+        removed_mm2 = np.nan_to_num(self.removed_mean_mm2()) if by_means.any() else np.zeros(len(known))
         now_mm2 = masked_mean(survey.level_mm2 + self._removed_mm2, shared)
         now_mm2 = np.where(by_means, survey.mean_mm2 + removed_mm2, now_mm2)
-        before_mm2 = masked_mean(self._total_mm2, np.where(by_means[:, None], known, shared))
+        before_mm2 = masked_mean(self._total_mm2, shared | (known & by_means[:, None]))
         measured_growth = (now_mm2 + FLOOR_MM2) / (before_mm2 + FLOOR_MM2)
         growth = np.select([by_overlap | by_means, by_age], [measured_growth, age_growth], 1.0)
         self._total_mm2 = (self._total_mm2 + FLOOR_MM2) * growth[:, None].astype(np.float32) - FLOOR_MM2
 
-        np.copyto(self._removed_mm2, np.maximum(self._total_mm2 - survey.level_mm2, 0), where=new & known)
+        if new.any():
+            np.copyto(self._removed_mm2, np.maximum(self._total_mm2 - survey.level_mm2, 0), where=new & known)
         self._total_mm2[resampled], self._removed_mm2[resampled] = np.nan, removed_mm2[resampled, None]
         overwrites = resampled | (by_overlap & (survey.dense | ~by_laser))
         fills = survey.covered & ~survey.stated[:, None] & (overwrites[:, None] | ~known)
@@ -105,9 +108,7 @@ class Chain:
         self, survey: Survey, known: NDArray, shared: NDArray, by_laser: NDArray
     ) -> tuple[NDArray, NDArray]:
         """Of the surveys that tell of a mean: those that overlap the known wire, and those that miss it."""
-        n_known, n_shared, n_met = (
-            np.count_nonzero(cells, axis=1) for cells in (known, shared, known & survey.covered)
-        )
+        n_known, n_shared, n_met = map(_count, (known, shared, known & survey.covered))
         enough = survey.n_covered >= np.where(survey.dense, LEAST_DENSE_SHARE, LEAST_HAND_SHARE) * n_known
         telling = (enough | is_spread(survey, by_laser, self._n_cells)) & (n_known > 0) & ~survey.stated
         least = np.where(

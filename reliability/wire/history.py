@@ -122,11 +122,10 @@ class History:
     def _now_and_before_mm2(self, survey: Survey) -> tuple[NDArray, NDArray]:
         """Mean wear where the survey meets earlier ones, or else overall."""
         shared = survey.covered & ~np.isnan(self.wire.seen_mm2) & ~survey.stated[:, None]
-        meets = shared.any(1)
-        return (
-            np.where(meets, masked_mean(survey.level_mm2, shared), survey.mean_mm2),
-            np.where(meets, masked_mean(self.wire.seen_mm2, shared), self.chain.present_mean_mm2()),
-        )
+        now, before = (masked_mean(values, shared) for values in (survey.level_mm2, self.wire.seen_mm2))
+        if (apart := np.isnan(now)).any():
+            now[apart], before[apart] = survey.mean_mm2[apart], self.chain.present_mean_mm2()[apart]
+        return now, before
 
     def _judge_claims(self, survey: Survey) -> None:
         """Accepts each reported replacement, unless the wire is as worn as ever too soon afterwards."""

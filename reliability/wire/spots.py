@@ -1,5 +1,6 @@
 """Finds the places that wear more than their section, and their wear in each survey."""
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -101,7 +102,7 @@ def _series(
     cells = cell[:, None] + offsets
     inside = (cells >= first[:, None] - MARGIN_CELLS) & (cells < last[:, None] + MARGIN_CELLS)
     peaks = stack.windows(stack.peak_mm2, section, cell, REACH_CELLS)
-    series = np.fmax.reduce(np.where(inside[:, None, :], peaks, np.nan), axis=2).astype(float)
+    series = reduce(np.fmax, np.moveaxis(np.where(inside[:, None, :], peaks, np.nan), 2, 0)).astype(float)
     # The greatest of n noisy readings overstates the wear by about ln(n) / 2 standard deviations.
     noise_mm2 = _gauge_noise_mm2(stack)[section]
     levels = stack.windows(stack.level_mm2, section, cell, PLATEAU_CELLS)

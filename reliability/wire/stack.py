@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from reliability.wire.cells import masked_mean
+from reliability.wire.cells import _count, masked_mean
 
 
 class Survey(NamedTuple):
@@ -43,7 +44,7 @@ class Stack:
         level_mm2, stated_mm2 = self.level_mm2[:, turn], self.stated_mean_mm2[:, turn]
         covered, stated = ~np.isnan(level_mm2), ~np.isnan(stated_mm2)
         mean_mm2 = np.where(stated, stated_mm2, masked_mean(level_mm2, covered))
-        n_covered = np.count_nonzero(covered, axis=1)
+        n_covered = _count(covered)
         return Survey(
             turn,
             level_mm2,
@@ -57,8 +58,15 @@ class Stack:
 
     def windows(self, values: NDArray, section: NDArray, cell: NDArray, reach: int) -> NDArray:
         """The values within `reach` cells of each given place, as place x survey x cell."""
-        cells = np.clip(cell[:, None] + np.arange(-reach, reach + 1), 0, values.shape[2] - 1)
-        return values[section[:, None, None], np.arange(values.shape[1])[:, None], cells[:, None, :]]
+        width, cells = values.shape[2], cell[:, None] + np.arange(-reach, reach + 1)
+        inner = (cell >= reach) & (cell < width - reach)
+        found = np.empty((len(cell), values.shape[1], 2 * reach + 1), values.dtype)
+        if inner.any():
+            # Whole windows are much quicker to copy than their cells.
+            whole = sliding_window_view(values, 2 * reach + 1, axis=2)
+            found[inner] = whole[section[inner], :, cell[inner] - reach]
+        found[~inner] = values[section[~inner, None], :, cells[~inner].clip(0, width - 1)].swapaxes(1, 2)
+        return found
 
 
 class Spikes(NamedTuple):

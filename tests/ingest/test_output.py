@@ -2,6 +2,7 @@
 
 import resource
 import signal
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import duckdb
@@ -82,3 +83,13 @@ def test_a_failure_to_write_is_not_a_refusal(tmp_path):
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
         signal.signal(signal.SIGXFSZ, handler)
+
+
+def test_a_file_reads_the_same_on_one_thread(tmp_path, small_blocks):
+    heights = ["worn" if index == 700 else 11 + index % 7 / 10 for index in range(900)]
+    (tmp_path / "x.csv").write_text(WEAR + survey(heights))
+    shared = job(tmp_path)
+    alone = replace(shared, folder=tmp_path, one_thread=True)
+    assert read_file(alone) == (receipt := read_file(shared))
+    assert (receipt.n_rows, receipt.n_rejected) == (899, 1)
+    assert pq.read_table(alone.folder / ROWS_FILE).equals(pq.read_table(shared.folder / ROWS_FILE))

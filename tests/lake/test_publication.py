@@ -87,6 +87,16 @@ def test_a_moved_workspace_and_a_deleted_database_lose_nothing(examples, copy):
     assert copy.column("SELECT count(DISTINCT run_id) FROM wire_life_history") == [2]
 
 
+def test_a_table_that_has_become_empty_keeps_its_history(bare_railway):
+    bare_railway.drop("relays", "pool_id,relay_type,in_service,in_stock,mtbf_h\nP1,R,500,9,50000\n")
+    log = bare_railway.drop("events", "asset_id,occurred_at,event\nP1,2025-06-01,failure\n")
+    bare_railway.run()
+    assert bare_railway.cli("retract", log).status == 0
+    bare_railway.run()
+    assert not bare_railway.query("FROM failure_causes")
+    assert bare_railway.column("SELECT DISTINCT run_id FROM failure_causes_history") == ["run-000001"]
+
+
 def test_the_night_publishes_while_an_analyst_reads(pool):
     with analyst(pool, "read-only") as ask:
         assert ask("SELECT count(*) FROM runs") == "[(1,)]"

@@ -133,6 +133,20 @@ def test_the_path_is_the_best_of_all():
     assert (path.tolist(), total) == (paths[totals.argmax()].tolist(), approx(totals.max()))
 
 
+@pytest.mark.parametrize("jump_cost", [18, np.inf])
+@pytest.mark.parametrize("ridge", [0, 8], ids=["many rivals", "few"])
+def test_passing_over_hopeless_lags_loses_no_path(ridge, jump_cost):
+    random = np.random.default_rng(ridge)
+    scores, drift_costs = random.normal(0, 2, (60, 200)), random.choice([0.2, 1.5], 60)
+    scores[np.arange(60), np.r_[40 + np.arange(30) // 3, np.full(30, 170)]] += ridge
+    totals, crossed = scores[0], abs(np.arange(200) - np.arange(200)[:, None])
+    for step in range(1, 60):
+        totals = scores[step] + (totals - np.minimum(drift_costs[step] * crossed, jump_cost)).max(1)
+    path, total = best_path(scores.astype(np.float32), drift_costs, jump_cost)
+    costs = np.minimum(drift_costs[1:] * abs(np.diff(path)), jump_cost)
+    assert [total, scores[np.arange(60), path].sum() - costs.sum()] == approx([totals.max()] * 2, abs=1e-2)
+
+
 THERE, ROWS = np.arange(0.0, 500), np.arange(1000)
 
 

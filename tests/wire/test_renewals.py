@@ -103,3 +103,12 @@ def test_one_low_reading_of_a_coarse_car_is_no_insert_but_one_by_hand_is(apart, 
     level_mm2 = seen_mm2.copy()
     level_mm2[0, 90 : 90 + apart * n_low] /= 4
     assert fallen_cells(level_mm2, seen_mm2, np.array([False])).sum() == n_new
+
+
+@pytest.mark.parametrize("width", [3, 5, 21])
+def test_a_window_repeats_the_cell_at_a_sections_end(width):
+    values = np.random.default_rng(0).random((2, 3, width))
+    section, cell = np.indices((2, width)).reshape(2, -1)
+    padded = np.pad(values, [(0, 0), (0, 0), (2, 2)], mode="edge")
+    expected = [padded[row, :, first : first + 5] for row, first in zip(section, cell, strict=True)]
+    assert np.array_equal(Stack(*[values] * 9).windows(values, section, cell, reach=2), expected)

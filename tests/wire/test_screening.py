@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from reliability.wire._runs.blocks import Blocks
+from reliability.wire._runs.blocks import Blocks, expected_gain_mm
 from reliability.wire._runs.screening import Cause, screen
 
 N_RUNS, N_SECTIONS, SECTION_BLOCKS = 6, 8, 25
@@ -185,3 +185,9 @@ def test_a_trusted_run_says_which_gauge_is_right():
 def test_a_busy_spell_is_wear_and_no_gauge():
     causes, bias_mm = judged(sound(extra_years=np.array([0, 0, 0, 0, 1.0, 1.0])))
     assert not causes.any() and not bias_mm.any()
+
+
+def test_wire_of_twice_the_age_is_deeper_by_the_two_thirds_power():
+    depth_mm, one_section = np.array([0.5, 1, 3]), np.zeros(3, int)
+    gain_mm = expected_gain_mm(depth_mm, 1000, one_section, np.array([np.mean(depth_mm**1.5) / 1000]))
+    assert gain_mm == approx((2 ** (2 / 3) - 1) * depth_mm, abs=0.002)

@@ -27,7 +27,8 @@ def gauge_bias_mm(blocks: Blocks, rates: NDArray, trusted: NDArray) -> NDArray:
     recent, columns = np.full((TRIES, n_blocks), -1), np.arange(n_blocks)
     fits = np.zeros(n_runs, bool)
     for run, depth_mm in enumerate(blocks.depth_mm):
-        seen = columns[~np.isnan(depth_mm)]
+        is_seen = ~np.isnan(depth_mm)
+        seen = columns[is_seen]
         recent[:, blocks.relaid[run]] = -1
         sample = seen[:: len(seen) // MOST_BLOCKS + 1]
         for earlier in recent[:, sample]:
@@ -36,7 +37,8 @@ def gauge_bias_mm(blocks: Blocks, rates: NDArray, trusted: NDArray) -> NDArray:
                 bias_mm[run], fits[run] = found, True
                 fits[earlier[shared]] = True
                 break
-        recent[1:, seen], recent[0, seen] = recent[:-1, seen], run
+        np.copyto(recent[1:], recent[:-1], where=is_seen)
+        recent[0, seen] = run
         if not fits[run]:
             # The next run would seem to step against a faulty one, so the run before is tried first.
             known = seen[recent[1, seen] >= 0]
