@@ -55,7 +55,7 @@ def typical(costs: Sequence[Cost]) -> Cost:
 def ratios(costs: Sequence[Cost], yardsticks: Sequence[Cost]) -> str:
     """The median and range over the rounds."""
     each = [cost.seconds / other.seconds for cost, other in zip(costs, yardsticks, strict=True)]
-    return f"{statistics.median(each):.2f} ({min(each):.2f} to {max(each):.2f})"
+    return f"{statistics.median(each):#.3g} ({min(each):#.3g} to {max(each):#.3g})"
 
 
 def _watch_children(pid: int, peaks_bytes: dict[int, int], ended: threading.Event) -> None:

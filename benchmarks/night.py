@@ -47,12 +47,12 @@ def warmed(paths: list[Path]) -> list[Path]:
 
 
 def in_rounds(root: Path, paths: list[Path], n_rounds: int) -> Cost:
-    """The night on these new files and its yardstick, in turn, each round from the same stored state."""
+    """The yardstick, the night on these new files and a quiet one, each round from the same stored state."""
     before = root.with_name("lake-before")
     shutil.rmtree(before, ignore_errors=True)
     if (root / "lake").exists():
         shutil.copytree(root / "lake", before)
-    nights, copies = [], []
+    nights, copies, quiet = [], [], []
     for _ in range(n_rounds):
         for made in ("lake", "reports", "exports"):
             shutil.rmtree(root / made, ignore_errors=True)
@@ -62,10 +62,10 @@ def in_rounds(root: Path, paths: list[Path], n_rounds: int) -> Cost:
         copies.append(measure(sys.executable, "-c", BARE_COPY, root / "bare.parquet", *warmed(paths)))
         warmed(paths)
         nights.append(night(root))
+        quiet.append(night(root, days_later=1))
     print(f"  night {typical(nights)}")
-    print(
-        f"  bare copy {typical(copies)}; the night takes {ratios(nights, copies)} times as long", flush=True
-    )
+    print(f"  bare copy {typical(copies)}; the night takes {ratios(nights, copies)} times as long")
+    print(f"  nothing new {typical(quiet)}; {ratios(quiet, nights)} of the night", flush=True)
     return typical(nights)
 
 
@@ -78,9 +78,7 @@ def against_bare_copy(root: Path, n_lines: int, lines_per_file: int) -> Cost:
 
 
 def national(root: Path) -> None:
-    full = against_bare_copy(root, 100, 1)
-    idle = max(night(root, days_later) for days_later in (1, 2, 3))
-    print(f"nothing new: {idle}; {idle.over(full)} of the full night")
+    against_bare_copy(root, 100, 1)
     for command in (["--help"], ["status", "-w", root]):
         print(f"wearline {command[0]}: {min(measure(*WEARLINE, *command) for _ in range(3)).seconds:.2f} s")
     subprocess.run([sys.executable, "-m", "benchmarks.report_open", root], check=False)

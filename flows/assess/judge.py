@@ -192,5 +192,6 @@ def latest_evidence(model: Assessment, but: Collection[str] = ()) -> dict[str, d
     latest: dict[str, date] = {}
     for name in model.evidence.keys() - set(but):
         for asset_id, day in model.evidence[name].items():
-            latest[asset_id] = max(day, latest.get(asset_id, day))
+            if latest.setdefault(asset_id, day) < day:
+                latest[asset_id] = day
     return latest

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -20,13 +21,17 @@ def into_english(assessment: Assessment) -> None:
         assessment.phrases[cell.en] = cell
         return cell.en or None
 
+    def in_english(column: pd.Series) -> pd.Series:
+        cells, filled = column.to_numpy(copy=True), column.notna().to_numpy()
+        cells[filled] = np.fromiter(map(english, cells[filled]), object)
+        return pd.Series(cells, column.index, object)
+
     for name, rows in assessment.tables.items():
         if RESULTS[name].bulk:
             continue
         if isinstance(rows, pd.DataFrame):
-            mixed = [column for column in rows if rows[column].dtype == object]
             rows = rows.assign(
-                **{column: pd.Series(map(english, rows[column]), rows.index, object) for column in mixed}
+                **{name: in_english(rows[name]) for name in rows if rows[name].dtype == object}
             )
         elif isinstance(rows, list):
             rows = [{column: english(cell) for column, cell in row.items()} for row in rows]

@@ -68,15 +68,16 @@ class Checksums:
             area = Path(folder).relative_to(self._folder).as_posix()
             for file in files:
                 name = file if area == "." else f"{area}/{file}"
-                found[name] = self._checksum(Path(folder, file), self._known.get(name))
+                found[name] = self._checksum(f"{folder}/{file}", self._known.get(name))
         return found
 
     @staticmethod
-    def _checksum(path: Path, known: Checksum | None) -> Checksum:
+    def _checksum(path: str, known: Checksum | None) -> Checksum:
         try:
-            status = path.stat()
+            # Making a `Path` of each of thousands of files would take longer than looking at them.
+            status = os.stat(path)  # noqa: PTH116
             stamp = f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
-            return known if known and known.stamp == stamp else Checksum(stamp, hash_file(path))
+            return known if known and known.stamp == stamp else Checksum(stamp, hash_file(Path(path)))
         except OSError:
             return Checksum("", "")
 

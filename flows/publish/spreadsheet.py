@@ -8,7 +8,7 @@ import pyarrow.csv
 
 # What a spreadsheet takes for the start of a formula.
 FORMULA_START = r"^(\s*[=+\-@＝＋－＠]|[\t\r])"
-BATCH_ROWS = 50_000
+BATCH_ROWS = 4096
 
 
 def write_csv(path: Path, rows: pa.Table, delimiter: str = ",", encoding: str = "utf-8-sig") -> None:
@@ -19,7 +19,7 @@ def write_csv(path: Path, rows: pa.Table, delimiter: str = ",", encoding: str = 
             buffer = pa.BufferOutputStream()
             options = pyarrow.csv.WriteOptions(include_header=start == 0, delimiter=delimiter)
             pyarrow.csv.write_csv(rows.slice(start, BATCH_ROWS), buffer, options)
-            file.write(buffer.getvalue().to_pybytes().decode())
+            file.write(str(buffer.getvalue(), "utf-8"))
 
 
 def _for_cells(column: pa.ChunkedArray) -> pa.ChunkedArray:

@@ -73,7 +73,10 @@ class Passage:
 
 
 def geometry_batches(records: Records, runner: Runner) -> list[Batch]:
-    return digested(records, runner, GEOMETRY, {part: [] for part in records.parts("wear")})
+    return records.once(
+        GEOMETRY.area,
+        lambda: digested(records, runner, GEOMETRY, {part: [] for part in records.parts("wear")}),
+    )
 
 
 def by_track(

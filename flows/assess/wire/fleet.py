@@ -1,5 +1,6 @@
 """All that the surveys say of every section. The as-of day has no part, so a quiet night reuses it."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -71,7 +72,8 @@ def _fleet_index(records: Records, runner: Runner, folder: Path | None) -> Path:
         name: overrule.decision for name, overrule in load_overrules(records.night.workspace).items()
     }
     index = cache.folder / f"{_key(records, decisions)}.json"
-    if not (index.exists() and all(cache.path(name).exists() for name in read_json(index)["files"])):
+    cached = {name for folder in set(cache) if folder.exists() for name in os.listdir(folder)}  # noqa: PTH208
+    if not (index.exists() and cached.issuperset(read_json(index)["files"])):
         _build(records, runner, index, decisions, cache)
     return index
 

@@ -1,6 +1,5 @@
 """The notes beside the figures: why one is missing, and what it assumes."""
 
-from collections import defaultdict
 from collections.abc import Callable
 from functools import cache
 
@@ -17,21 +16,28 @@ class Notes:
     """A note for each row. Rows that say the same share one text, as wording is slow beside the rest."""
 
     def __init__(self, rows: pd.DataFrame) -> None:
-        self._index, self._said = rows.index, defaultdict[int, list[Text]](list)
+        self._index = rows.index
+        # Each distinct note so far, in its parts, and which of them each row has.
+        self._notes: list[tuple[Text, ...]] = [()]
+        self._numbers = np.zeros(len(rows), int)
 
     def add(self, condition: pd.Series, note: Text | Callable[..., Text], *columns: pd.Series) -> None:
         """Where `condition` holds. A callable is given the row's value of each of `columns`."""
         chosen = np.flatnonzero(condition)
+        word = (lambda: note) if isinstance(note, Text) else cache(note)
+
+        @cache
+        def extended(number: int, *values: object) -> int:
+            self._notes.append((*self._notes[number], word(*values)))
+            return len(self._notes) - 1
+
         values = (column.iloc[chosen].tolist() for column in columns)
-        texts = [note] * len(chosen) if isinstance(note, Text) else map(cache(note), *values)
-        for row, text in zip(chosen.tolist(), texts, strict=True):
-            self._said[row].append(text)
+        self._numbers[chosen] = list(map(extended, self._numbers[chosen].tolist(), *values))
 
     def column(self) -> pd.Series:
-        notes, join = np.full(len(self._index), None, object), cache(joined)
-        for row, texts in self._said.items():
-            notes[row] = join(tuple(texts))
-        return pd.Series(notes, self._index, object)
+        used, rows = np.unique(self._numbers, return_inverse=True)
+        notes = np.fromiter((joined(self._notes[number]) if number else None for number in used), object)
+        return pd.Series(notes[rows], self._index, object)
 
 
 def _needs_second_survey() -> Text:

@@ -40,22 +40,23 @@ def write_page(workspace: Workspace, database: DuckDBPyConnection, run: Run, pat
     about = _about(workspace, database, run) | {"traceIndex": write_traces(database, traces, side_files)}
     along = [workspace.lake / relative for relative in run.results.get("track_traces", ())]
     about["trackTraceIndex"] = write_track_traces(database, along, side_files)
-    data = f'{{"about":{json.dumps(about, default=str)},"tables":{tables_json(database, side_files)}}}'
+    data = ('{"about":', json.dumps(about, default=str), ',"tables":', tables_json(database, side_files), "}")
     language = workspace.settings.language
     templates = Environment(loader=FileSystemLoader(ASSETS), autoescape=True, undefined=StrictUndefined)
-    page = templates.get_template("index.html.jinja").render(
+    page = templates.get_template("index.html.jinja").generate(
         run=run,
         language=language,
         plural_rule=catalogue(language).plural_expr,
         _=lambda template, **values: _(template, **values).to(language),
         side_files=sorted(side_files.names),
         # With no "<" in it, users' text can neither end the element nor open a comment.
-        data=data.replace("<", "\\u003c"),
+        data=[piece.replace("<", "\\u003c") for piece in data],
         styles=_joined(f"styles/{name}.css" for name in STYLES),
         library=_joined(["vendor/echarts/echarts.min.js"]),
         scripts=_joined(f"scripts/{name}.js" for name in SCRIPTS),
     )
-    path.write_bytes(page.encode())
+    with path.open("wb") as file:
+        file.writelines(piece.encode() for piece in page)
 
 
 def _joined(names: Iterable[str]) -> str:
