@@ -1,5 +1,6 @@
 """DuckDB connections, and quoting for the places where it takes no parameters."""
 
+import os
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -30,13 +31,14 @@ def connect(spill_folder: Path | None = None) -> duckdb.DuckDBPyConnection:
 
 def _session() -> duckdb.DuckDBPyConnection:
     """For a query that makes no table and needs no spilling. A new database takes a hundred times as long."""
-    session = _shared_database().cursor()
+    session = _shared_database(os.getpid()).cursor()
     session.execute("SET enable_progress_bar = false")
     return session
 
 
 @cache
-def _shared_database() -> duckdb.DuckDBPyConnection:
+def _shared_database(process_id: int) -> duckdb.DuckDBPyConnection:
+    """One to a process: a forked child lacks the threads of its parent's."""
     return duckdb.connect(config=OFFLINE | {"enable_external_file_cache": False})
 
 

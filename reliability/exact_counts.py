@@ -25,9 +25,8 @@ def poisson_interval(seen: ArrayLike, confidence: float = 0.95) -> tuple[Floats,
     Its ends are the quantiles α/2 of Gamma(k) and 1 - α/2 of Gamma(k + 1), where α = 1 - confidence.
     """
     seen, tail = np.asarray(seen), (1 - confidence) / 2
-    return np.where(seen == 0, 0.0, scipy.special.gammaincinv(seen, tail)), scipy.special.gammaincinv(
-        seen + 1, 1 - tail
-    )
+    low = np.where(seen == 0, 0.0, scipy.special.gammaincinv(seen, tail))
+    return low, scipy.special.gammaincinv(seen + 1, 1 - tail)
 
 
 def poisson_at_least(seen: ArrayLike, mean: ArrayLike) -> Floats:

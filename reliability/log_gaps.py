@@ -55,9 +55,8 @@ def is_too_thin(log: Log, prior_per_h: Floats) -> NDArray[np.bool_]:
     """
     n_days, first_h, last_h = _days_with_demand(log)
     is_steady = (n_days >= STEADY_DAYS) & (last_h - first_h >= STEADY_SPAN_H)
-    return ~is_steady & (
-        scipy.special.pdtr(log.per_pool(log.quantity), prior_per_h * log.span_h) < THIN_SIGNIFICANCE
-    )
+    chance = scipy.special.pdtr(log.per_pool(log.quantity), prior_per_h * log.span_h)
+    return ~is_steady & (chance < THIN_SIGNIFICANCE)
 
 
 def _days_with_demand(log: Log) -> tuple[Integers, Floats, Floats]:

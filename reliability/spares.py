@@ -33,17 +33,15 @@ def p_no_shortage(
     With a greater variance the same sum runs over a negative binomial demand.
     """
     mean, first_short = np.asarray(mean, float), np.asarray(stock, float) + 1
-    poisson = np.exp(-mean * (1 - p_fitted_in_time)) * scipy.special.gammaincc(
-        first_short, mean * p_fitted_in_time
-    )
+    enough = scipy.special.gammaincc(first_short, mean * p_fitted_in_time)
+    poisson = np.exp(-mean * (1 - p_fitted_in_time)) * enough
     if variance is None:
         return poisson
     with np.errstate(divide="ignore", invalid="ignore"):
         excess = np.asarray(variance, float) / mean - 1
         shape, late = mean / excess, excess * (1 - p_fitted_in_time)
-        spread = np.exp(-shape * np.log1p(late)) * scipy.special.betainc(
-            shape, first_short, (1 + late) / (1 + excess)
-        )
+        enough = scipy.special.betainc(shape, first_short, (1 + late) / (1 + excess))
+        spread = np.exp(-shape * np.log1p(late)) * enough
     return np.where(excess > POISSON_EXCESS, spread, poisson)
 
 

@@ -21,7 +21,7 @@ def into_english(assessment: Assessment) -> None:
         assessment.phrases[cell.en] = cell
         return cell.en or None
 
-    def in_english(column: pd.Series) -> pd.Series:
+    def english_column(column: pd.Series) -> pd.Series:
         cells, filled = column.to_numpy(copy=True), column.notna().to_numpy()
         cells[filled] = np.fromiter(map(english, cells[filled]), object)
         return pd.Series(cells, column.index, object)
@@ -31,7 +31,7 @@ def into_english(assessment: Assessment) -> None:
             continue
         if isinstance(rows, pd.DataFrame):
             rows = rows.assign(
-                **{name: in_english(rows[name]) for name in rows if rows[name].dtype == object}
+                **{name: english_column(rows[name]) for name in rows if rows[name].dtype == object}
             )
         elif isinstance(rows, list):
             rows = [{column: english(cell) for column, cell in row.items()} for row in rows]

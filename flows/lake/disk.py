@@ -68,7 +68,7 @@ def read_json(path: Path) -> Any:
 
 def hash_file(path: Path) -> str:
     with path.open("rb", buffering=0) as file:
-        return hashlib.file_digest(file, blake3).hexdigest()  # type: ignore[arg-type]
+        return hashlib.file_digest(file, blake3).hexdigest()  # type: ignore[type-var]
 
 
 def fingerprint(*parts: Any) -> str:

@@ -24,7 +24,7 @@ class Notes:
     def add(self, condition: pd.Series, note: Text | Callable[..., Text], *columns: pd.Series) -> None:
         """Where `condition` holds. A callable is given the row's value of each of `columns`."""
         chosen = np.flatnonzero(condition)
-        word = (lambda: note) if isinstance(note, Text) else cache(note)
+        word = (lambda *values: note) if isinstance(note, Text) else cache(note)
 
         @cache
         def extended(number: int, *values: object) -> int:
