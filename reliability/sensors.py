@@ -1,6 +1,7 @@
-"""Temperature readings of an oil-immersed transformer that cannot be true."""
+"""Temperature and load readings of an oil-immersed transformer that cannot be true."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from reliability.ageing import DAY_MIN, Readings
@@ -10,13 +11,19 @@ Flags = NDArray[np.bool_]
 
 # No transformer runs below this share of its modelled rise, less the slack, for a whole day.
 _LEAST_SHARE_OF_RISE, _SLACK_K = 0.3, 5
-# Stands in for an ambient that was not measured.
-_COLD_C = -20
+# Stands in for an ambient that was not measured. Under a light load the oil may be as cold as any frost.
+_COLD_C, _FROST_C, _LIGHT_LOAD = -20, -40, 0.3
 # Loggers write 0, or the bottom of their range, for a broken circuit.
 _RANGE_BOTTOM_C, _WARM_C = -40, 20
 _STUCK_READINGS, _STUCK_LOAD_RANGE, _STUCK_RANGE_K = 8, 0.3, 10
 # A sensor stuck above this may be at the top of its range, and is believed.
 _STUCK_BELOW_C = 100
+# Whatever is live moves this far in four weeks. One step of a 1 °C gauge, or of a load in whole %, is enough.
+_STILL_DAYS, _STILL_K, _STILL_LOAD = 28, 0.9, 0.005
+# A transformer that stays this cool follows the weather, which moves further.
+_UNHEATED_C, _WEATHER_K, _THAW_DAYS = 12, 3, 7
+# Oil warmer than a hot day and this margin above its modelled rise carries more load than is logged.
+_HOT_DAY_C, _OIL_MARGIN_K = 30, 15
 
 
 def false_temperatures(readings: Readings, constants: ThermalConstants) -> tuple[Flags, Flags]:
@@ -27,20 +34,25 @@ def false_temperatures(readings: Readings, constants: ThermalConstants) -> tuple
     or, for the hot spot, 5 K under the top oil. It is stuck when it repeats one value for a day and eight
     readings while the load moves by 0.3 of rated, or another temperature by 10 K.
     The thresholds are Wearline's own. Single readings are false too at -40 °C and below, or at exactly 0
-    on a day that reaches 20 °C.
+    on a day that reaches 20 °C. Days at 0 are believed for a week after one under 12 °C.
     """
     if np.isnan(readings.hot_spot_c).all() and np.isnan(readings.top_oil_c).all():
         return np.zeros(len(readings.minute), bool), np.zeros(len(readings.minute), bool)
     days, n_in_day = _runs(readings.minute // DAY_MIN)
     load = np.add.reduceat(np.nan_to_num(readings.load_factor), days) / n_in_day
-    ambient_c = np.nan_to_num(np.fmin.reduceat(readings.ambient_c, days), nan=_COLD_C)
+    ambient_c = np.fmin.reduceat(readings.ambient_c, days)
+    ambient_c = np.where(np.isnan(ambient_c), np.where(load < _LIGHT_LOAD, _FROST_C, _COLD_C), ambient_c)
     oil_rise_k, gradient_k = steady_rises_k(load, constants)
 
     def dead(values: Floats, rise_k: Floats, least_c: Floats | float = np.nan) -> Flags:
         highest_c = np.fmax.reduceat(values, days)
         floor_c = np.fmax(ambient_c + _LEAST_SHARE_OF_RISE * rise_k, least_c) - _SLACK_K
         is_zero = np.fmax.reduceat(np.abs(values), days) == 0
-        on_day = (highest_c < floor_c) | is_zero
+        # A cold unit on a coarse gauge may pass through 0 and stay there a few days.
+        index = np.arange(len(days))
+        before = np.maximum.accumulate(np.where(is_zero | np.isnan(highest_c), 0, index))
+        was_cold = ~is_zero[before] & (highest_c[before] < _UNHEATED_C) & (index - before <= _THAW_DAYS)
+        on_day = (highest_c < floor_c) | (is_zero & ~was_cold)
         dropped_out = ((values == 0) & np.repeat(highest_c >= _WARM_C, n_in_day)) | (
             values <= _RANGE_BOTTOM_C
         )
@@ -50,6 +62,48 @@ def false_temperatures(readings: Readings, constants: ThermalConstants) -> tuple
     return dead(readings.hot_spot_c, oil_rise_k + gradient_k, coolest_oil_c), dead(
         readings.top_oil_c, oil_rise_k
     )
+
+
+def _still_readings(readings: Readings, constants: ThermalConstants) -> tuple[Flags, Flags, Flags]:
+    """Which hot spots, top-oil readings and loads have not moved for four weeks. It needs no other sensor.
+
+    A steady load and a steady temperature bear each other out for twice as long; then the logger has frozen.
+    A steady load is no fault beside a live hot spot, or live oil that agrees with it: the unit may be idle.
+    """
+    day = readings.minute // DAY_MIN
+    load = _still(day, readings.load_factor, _STILL_DAYS, is_load=True)
+    hot, oil = (_still(day, each, _STILL_DAYS) for each in (readings.hot_spot_c, readings.top_oil_c))
+    if not load.any():
+        return hot, oil, load
+    days, n_in_day = _runs(day)
+
+    def on_day(flags: Flags) -> Flags:
+        """Each sensor may be logged at times of its own."""
+        return np.repeat(np.logical_or.reduceat(flags, days), n_in_day)
+
+    oil_rise_k = steady_rises_k(np.fmax.reduceat(readings.load_factor, days), constants)[0]
+    air_c = np.nan_to_num(np.fmax.reduceat(readings.ambient_c, days), nan=_HOT_DAY_C)
+    agrees = np.fmax.reduceat(readings.top_oil_c, days) <= air_c + oil_rise_k + _OIL_MARGIN_K
+    is_borne_out = on_day(~np.isnan(readings.hot_spot_c)) | np.repeat(agrees, n_in_day)
+    hot, oil = (
+        np.where(on_day(load), _still(day, each, 2 * _STILL_DAYS), flags)
+        for each, flags in ((readings.hot_spot_c, hot), (readings.top_oil_c, oil))
+    )
+    return hot, oil, load & ~is_borne_out
+
+
+def _still(day: Floats, values: Floats, n_days: int, is_load: bool = False) -> Flags:
+    """The readings in any `n_days` days with readings, one after another, over which they hardly move."""
+    flags, known = np.zeros(len(values), bool), ~np.isnan(values)
+    starts, lengths = _runs(day[known])
+    if len(starts) >= n_days:
+        high = sliding_window_view(np.maximum.reduceat(values[known], starts), n_days).max(axis=1)
+        low = sliding_window_view(np.minimum.reduceat(values[known], starts), n_days).min(axis=1)
+        least = _STILL_LOAD if is_load else np.where(high < _UNHEATED_C, _WEATHER_K, _STILL_K)
+        # No frost holds a transformer under `_COLD_C` for so long.
+        is_still = (high - low < least) | (high < _COLD_C)
+        flags[known] = np.repeat(np.convolve(is_still, np.ones(n_days)) > 0, lengths)
+    return flags
 
 
 def _stuck(values: Floats, readings: Readings) -> Flags:

@@ -1,11 +1,13 @@
 """Temperatures past their limits, and sensors that cannot be believed."""
 
 from datetime import datetime, timedelta
+from itertools import takewhile
 
 from flows.assess.equipment.item import LOADS, Estimate, Grounds, Item, Outcome
 from flows.assess.equipment.months import SensorMonth
 from flows.assess.findings import Comparison
 from flows.language import _
+from reliability.sensors import _UNHEATED_C
 
 PEAK_MONTHS = 2
 # A sensor is trusted again once the record has gone on this long without a false reading.
@@ -18,6 +20,18 @@ HOT_SPOT, TOP_OIL = "equipment hot spot", "equipment top oil"
 NAMES = {HOT_SPOT: _("the hot spot"), TOP_OIL: _("the top oil")}
 COOL = _("Check the load and the cooling")
 COOL_AND_SAMPLE = _("Check the load and the cooling, and test the oil for dissolved gas")
+_CHECK_SENSOR = _("check the sensor and its wiring")
+_STILL = {
+    "hot_spot_c": (HOT_SPOT, NAMES[HOT_SPOT], _CHECK_SENSOR),
+    "top_oil_c": (TOP_OIL, NAMES[TOP_OIL], _CHECK_SENSOR),
+    "load_factor": (
+        LOADS,
+        _("the load"),
+        _("check the meter or, if the load is true, give a measured temperature"),
+    ),
+}
+# The northern summer. The south's railways are not as cold as `_UNHEATED_C` for whole months then, either.
+_SUMMER = {6, 7, 8, 9}
 
 
 def by_temperature(item: Item) -> Outcome:
@@ -34,6 +48,7 @@ def by_temperature(item: Item) -> Outcome:
         ]
         if not peaks:
             continue
+        _query_cold(item, outcome, sensor, peaks)
         peak_c, peak_at = _recent_peak(item, peaks)
         outcome.evidence[sensor] = max(month.last_true_at.date() for month in months if month.last_true_at)
         grounds = ((sensor, outcome.evidence[sensor]),)
@@ -53,6 +68,7 @@ def by_temperature(item: Item) -> Outcome:
             # A modelled hot spot does not answer for a measured one that was too high.
             limit_c = max(settings.hot_spot_limit_c, DRY_LIMIT_C if item.entry.family == "dry" else 0)
             _check(item, outcome, sensor, peak_c, peak_at, grounds, limit_c)
+    _query_still(item, outcome)
     outcome.notes += [alarm.found for alarm in outcome.alarms]
     return outcome
 
@@ -103,6 +119,40 @@ def _query_sensor(item: Item, outcome: Outcome, sensor: str, months: list[Sensor
     lately = months[-PEAK_MONTHS:]
     n_false, n_true = sum(each.n_false for each in lately), sum(each.n_true for each in lately)
     if true_at - false_at < TRUSTED_AFTER and n_false >= DROPOUT_SHARE * (n_false + n_true):
-        outcome.doubts.append(item.doubt(cause, _("check the sensor and its wiring")))
+        outcome.doubts.append(item.doubt(cause, _CHECK_SENSOR))
     else:
         outcome.notes.append(cause)
+
+
+def _query_still(item: Item, outcome: Outcome) -> None:
+    loads = item.loads
+    seen_at = [month.last_at for month in loads.months[-1:]]
+    seen_at += [
+        month.last_true_at for month in loads.hot_spot[-1:] + loads.top_oil[-1:] if month.last_true_at
+    ]
+    for measure, still_at in loads.still_at.items():
+        sensor, what, remedy = _STILL[measure]
+        cause = _(
+            "{what} hardly moved for four weeks or more, up to {day}, as from a dead or stuck sensor",
+            what=what,
+            day=still_at.date(),
+        )
+        if max(seen_at, default=still_at) - still_at < TRUSTED_AFTER:
+            outcome.doubts.append(item.doubt(cause, remedy))
+            # A sensor that sticks does not show that the transformer has cooled.
+            outcome.evidence.pop(sensor, None)
+        else:
+            outcome.notes.append(cause)
+
+
+def _query_cold(item: Item, outcome: Outcome, sensor: str, peaks: list[tuple[float, datetime]]) -> None:
+    """A sensor on the wrong scale moves, and passes for an idle unit in winter. Summer gives it away."""
+    cold = list(takewhile(lambda peak: peak[0] < _UNHEATED_C, reversed(peaks)))
+    if item.entry.family == "transformer" and sum(peak[1].month in _SUMMER for peak in cold) >= PEAK_MONTHS:
+        cause = _(
+            "{what} has stayed under {limit:g} °C since {at:%Y-%m}, even in summer",
+            what=NAMES[sensor],
+            limit=_UNHEATED_C,
+            at=cold[-1][1],
+        )
+        outcome.doubts.append(item.doubt(cause, _("check the sensor and its scale")))

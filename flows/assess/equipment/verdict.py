@@ -63,7 +63,8 @@ def verdict_of(item: Item, margin: float, about_loads: Outcome) -> Verdict:
         if not condition.doubts:
             has_records = condition.details or everything or item.loads.months
             notes.insert(0, LITTLE_KNOWN if has_records else ONLY_AGE)
-        status = "no_data" if status == "ok" else status
+        if status == "ok" and not (heat.is_in_doubt and temperature.doubts):
+            status = "no_data"
     if lives := condition.estimates + served:
         governing = min(lives, key=lambda estimate: estimate.years)
         row |= {"residual_life_years": governing.years, "governing_method": governing.method}
