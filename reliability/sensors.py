@@ -1,4 +1,6 @@
-"""Temperature and load readings of an oil-immersed transformer that cannot be true."""
+"""Temperature readings of an oil-immersed transformer that cannot be true."""
+
+from collections.abc import Callable
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -22,8 +24,6 @@ _STUCK_BELOW_C = 100
 _STILL_DAYS, _STILL_K, _STILL_LOAD = 28, 0.9, 0.005
 # A transformer that stays this cool follows the weather, which moves further.
 _UNHEATED_C, _WEATHER_K, _THAW_DAYS = 12, 3, 7
-# Oil warmer than a hot day and this margin above its modelled rise carries more load than is logged.
-_HOT_DAY_C, _OIL_MARGIN_K = 30, 15
 
 
 def false_temperatures(readings: Readings, constants: ThermalConstants) -> tuple[Flags, Flags]:
@@ -64,45 +64,31 @@ def false_temperatures(readings: Readings, constants: ThermalConstants) -> tuple
     )
 
 
-def _still_readings(readings: Readings, constants: ThermalConstants) -> tuple[Flags, Flags, Flags]:
-    """Which hot spots, top-oil readings and loads have not moved for four weeks. It needs no other sensor.
-
-    A steady load and a steady temperature bear each other out for twice as long; then the logger has frozen.
-    A steady load is no fault beside a live hot spot, or live oil that agrees with it: the unit may be idle.
-    """
+def _still_temperatures(readings: Readings) -> dict[str, Flags]:
+    """By measure, the readings that have not moved for four weeks, with no steady load to explain it."""
     day = readings.minute // DAY_MIN
-    load = _still(day, readings.load_factor, _STILL_DAYS, is_load=True)
-    hot, oil = (_still(day, each, _STILL_DAYS) for each in (readings.hot_spot_c, readings.top_oil_c))
-    if not load.any():
-        return hot, oil, load
-    days, n_in_day = _runs(day)
+    steady = _still(day, readings.load_factor, lambda low, high: high - low < _STILL_LOAD)
+    # Each sensor may be logged at times of its own.
+    unexplained = ~np.isin(day, day[steady])
 
-    def on_day(flags: Flags) -> Flags:
-        """Each sensor may be logged at times of its own."""
-        return np.repeat(np.logical_or.reduceat(flags, days), n_in_day)
+    def is_still(low_c: Floats, high_c: Floats) -> Flags:
+        # No frost holds a transformer under `_COLD_C` for so long.
+        return (high_c - low_c < np.where(high_c < _UNHEATED_C, _WEATHER_K, _STILL_K)) | (high_c < _COLD_C)
 
-    oil_rise_k = steady_rises_k(np.fmax.reduceat(readings.load_factor, days), constants)[0]
-    air_c = np.nan_to_num(np.fmax.reduceat(readings.ambient_c, days), nan=_HOT_DAY_C)
-    agrees = np.fmax.reduceat(readings.top_oil_c, days) <= air_c + oil_rise_k + _OIL_MARGIN_K
-    is_borne_out = on_day(~np.isnan(readings.hot_spot_c)) | np.repeat(agrees, n_in_day)
-    hot, oil = (
-        np.where(on_day(load), _still(day, each, 2 * _STILL_DAYS), flags)
-        for each, flags in ((readings.hot_spot_c, hot), (readings.top_oil_c, oil))
-    )
-    return hot, oil, load & ~is_borne_out
+    temperatures = {"hot_spot_c": readings.hot_spot_c, "top_oil_c": readings.top_oil_c}
+    return {name: _still(day, values, is_still) & unexplained for name, values in temperatures.items()}
 
 
-def _still(day: Floats, values: Floats, n_days: int, is_load: bool = False) -> Flags:
-    """The readings in any `n_days` days with readings, one after another, over which they hardly move."""
+def _still(day: Floats, values: Floats, is_still: Callable[[Floats, Floats], Flags]) -> Flags:
+    """The readings in any `_STILL_DAYS` successive days with readings whose extremes pass `is_still`."""
     flags, known = np.zeros(len(values), bool), ~np.isnan(values)
     starts, lengths = _runs(day[known])
-    if len(starts) >= n_days:
-        high = sliding_window_view(np.maximum.reduceat(values[known], starts), n_days).max(axis=1)
-        low = sliding_window_view(np.minimum.reduceat(values[known], starts), n_days).min(axis=1)
-        least = _STILL_LOAD if is_load else np.where(high < _UNHEATED_C, _WEATHER_K, _STILL_K)
-        # No frost holds a transformer under `_COLD_C` for so long.
-        is_still = (high - low < least) | (high < _COLD_C)
-        flags[known] = np.repeat(np.convolve(is_still, np.ones(n_days)) > 0, lengths)
+    if len(starts) >= _STILL_DAYS:
+        low, high = (
+            end.reduce(sliding_window_view(end.reduceat(values[known], starts), _STILL_DAYS), axis=1)
+            for end in (np.minimum, np.maximum)
+        )
+        flags[known] = np.repeat(np.convolve(is_still(low, high), np.ones(_STILL_DAYS)) > 0, lengths)
     return flags
 
 

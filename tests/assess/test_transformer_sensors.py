@@ -8,7 +8,7 @@ import pytest
 
 from flows.assess.equipment import loads
 from flows.assess.equipment.cooling import thermal_model
-from flows.assess.equipment.item import LOADS, Item, Outcome
+from flows.assess.equipment.item import Item, Outcome
 from flows.assess.equipment.register import Entry
 from flows.assess.equipment.temperatures import HOT_SPOT
 from flows.assess.equipment.verdict import verdict_of
@@ -28,7 +28,7 @@ def judged(keep=ALL, **columns):
     entry = Entry("T", "transformer", date(2020, 1, 1), 30)
     item = Item(entry, date(2026, 1, 15), EquipmentSettings(), {})
     for year in (2025, 2026):
-        span = datetime(year, 1, 1) - loads._LOOK_BACK - timedelta(days=1), datetime(year + 1, 1, 1)
+        span = datetime(year, 1, 1) - loads.RUN_IN - timedelta(days=1), datetime(year + 1, 1, 1)
         own = keep & (span[0] <= TIMES) & (span[1] > TIMES)
         at = TIMES[own].to_numpy("datetime64[us]")
         readings = Readings(
@@ -54,14 +54,11 @@ def judged(keep=ALL, **columns):
         ({"hot_spot_c": 4 * NOISE, "keep": WINTER}, "hot spot hardly moved"),
         ({"hot_spot_c": -30 + 10 * NOISE, "keep": WINTER}, "hot spot hardly moved"),
         ({"hot_spot_c": np.where(TIMES >= "2025-12-10", 47, HOT)}, "hot spot hardly moved"),
-        ({"hot_spot_c": np.where(WINTER, 47, HOT), "load_factor": np.where(WINTER, 0.5, LOAD)}, "hardly"),
+        ({"hot_spot_c": 55 + NOISE, "load_factor": LOAD}, "hot spot hardly moved"),
         ({"hot_spot_c": HOT / 10}, "even in summer"),
         ({"hot_spot_c": 0}, "dead or stuck"),
         ({"hot_spot_c": -40}, "dead or stuck"),
         ({"top_oil_c": 40}, "top oil hardly moved"),
-        ({"load_factor": 0}, "load hardly moved"),
-        ({"load_factor": np.where(WINTER, 0.4, LOAD), "ambient_c": AIR}, "load hardly moved"),
-        ({"load_factor": 0, "top_oil_c": HOT + 20}, "load hardly moved"),
     ],
 )
 def test_a_record_that_cannot_be_believed_is_a_doubt_and_orders_nothing(columns, said):
@@ -80,6 +77,8 @@ def test_a_record_that_cannot_be_believed_is_a_doubt_and_orders_nothing(columns,
         {"hot_spot_c": np.where(DAYS > 362, 0, AIR.round()), "keep": NOON},
         {"hot_spot_c": HOT.round(), "keep": NOON & (TIMES.day == 1)},
         {"hot_spot_c": 55, "keep": DAYS > 355},
+        {"hot_spot_c": 55, "load_factor": 0.5},
+        {"load_factor": 0},
         {"load_factor": 0, "top_oil_c": AIR + 10},
         {"load_factor": 0, "hot_spot_c": AIR + 10},
         {"load_factor": (LOAD / 20).round(2), "ambient_c": AIR},
@@ -90,17 +89,11 @@ def test_honest_records_raise_no_doubt(columns):
     assert not verdict.doubts and not verdict.findings
 
 
-def test_the_time_that_a_sensor_was_stuck_is_assumed_and_ok_returns():
+def test_ok_returns_once_a_stuck_sensor_moves_again():
     verdict = judged(hot_spot_c=np.where(DAYS < 200, 47, HOT))
-    assert verdict.row["load_record_years"] == pytest.approx(165 / 365, abs=0.01)
     assert verdict.row["status"] == "ok" and not verdict.doubts and "hardly moved" in verdict.row["note"].en
 
 
 def test_a_stuck_sensor_answers_no_alert():
-    evidence = judged(hot_spot_c=np.where(WINTER, 47, HOT)).evidence
-    assert max(evidence[LOADS], evidence[HOT_SPOT]) < date(2025, 11, 10)
-
-
-def test_heat_that_only_a_stuck_sensor_shows_asks_for_a_check():
-    (finding,) = judged(hot_spot_c=130).findings
-    assert finding.severity == "warning" and finding.action.en.startswith("Check its sensors")
+    assert judged(hot_spot_c=HOT).evidence[HOT_SPOT] == date(2026, 1, 15)
+    assert judged(hot_spot_c=np.where(WINTER, 47, HOT)).evidence[HOT_SPOT] < date(2025, 11, 10)

@@ -24,7 +24,6 @@ CHECK = _(
     "Check that reading, and correct the file if it is false; if it is true, have the insulation assessed"
 )
 TEST_PAPER = _("Have the paper's age measured, by furans or DP, before planning its replacement")
-_CHECK_SENSORS = _("Check its sensors; if they read true, have the insulation assessed")
 
 
 def by_heat(item: Item, paper: Paper | None, at_most: str) -> Outcome:
@@ -40,13 +39,11 @@ def by_heat(item: Item, paper: Paper | None, at_most: str) -> Outcome:
         details=[
             _year_row(item, year, list(part)) for year, part in groupby(months, attrgetter("last_at.year"))
         ],
-        evidence={} if months[-1].is_discounted else {LOADS: last_on},
+        evidence={LOADS: last_on},
     )
-    outcome.is_in_doubt = months[-1].is_discounted and not has_stopped
     aged_years, recorded_years = _years(months)
     if not recorded_years:
-        if not item.loads.still_at:
-            outcome.notes.append(_("the loads are too few or too far apart to sum thermal ageing"))
+        outcome.notes.append(_("the loads are too few or too far apart to sum thermal ageing"))
         return outcome
     service_years = max(item.age_years, (months[-1].last_at - item.in_service_at) / YEAR, recorded_years)
     coverage, assumed_rate = (
@@ -58,7 +55,7 @@ def by_heat(item: Item, paper: Paper | None, at_most: str) -> Outcome:
     if paper and (measured_years := _used_by_paper(item, paper, assumed_rate)) < aged_years + assumed_years:
         assumed_years = max(measured_years - aged_years, 0)
         rest = _(
-            "the rest follows from the paper's DP of {dp:.0f} on {day}",
+            "the rest follows from the insulating paper's DP of {dp:.0f} on {day}",
             dp=paper.dp,
             day=paper.measured_at.date(),
         )
@@ -86,11 +83,6 @@ def by_heat(item: Item, paper: Paper | None, at_most: str) -> Outcome:
     if lone := _lone_readings(item):
         found, action = joined([found, lone]), CHECK
         outcome.notes.append(lone)
-    elif sum(month.still_aged_min for month in months) / YEAR_MIN > aged_years / 2:
-        # Heat that only a stuck sensor shows calls for a check, and not for a new transformer.
-        action = _CHECK_SENSORS
-        if item.age_years < item.normative_years:
-            status = item.status_for(years, at_most if is_assumed and at_most == "watch" else "warning")
     outcome.estimates.append(Estimate("thermal", years, status, found, action, ((LOADS, last_on),)))
     outcome.can_reassure = not has_stopped and (recorded_years >= ENOUGH_YEARS or coverage >= ENOUGH_COVERAGE)
     return outcome

@@ -134,8 +134,6 @@ class Outcome:
     # Whether it rests on records that are recent and full enough to show that all is well.
     can_reassure: bool = False
     comparisons: list[Comparison] = field(default_factory=list)
-    # Whether it has recent records that cannot be believed, which is not the same as having none.
-    is_in_doubt: bool = False
 
 
 def life_left(years: float) -> Text:

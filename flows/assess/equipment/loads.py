@@ -18,14 +18,12 @@ from flows.lake.disk import fingerprint, read_json, write_json
 from flows.lake.records import Records
 from flows.sql import _session, read_parquet
 from reliability.ageing import Readings, fill_ambient, fill_temperatures, lacks_ambient, loss_of_life
-from reliability.sensors import _STILL_DAYS, _still_readings, false_temperatures
+from reliability.sensors import _STILL_DAYS, _still_temperatures, false_temperatures
 
 AREA = "ageing"
 BATCH_ROWS = 1_000_000
-# A year is run in from this long before it, by when the oil has forgotten its starting temperature.
-RUN_IN = timedelta(days=7)
-# The sensors are followed from further back, so that one which is stuck stays so at New Year.
-_LOOK_BACK = timedelta(days=2 * _STILL_DAYS)
+# A year is run in from this long before it: the oil forgets its start, and a stuck sensor shows.
+RUN_IN = timedelta(days=_STILL_DAYS)
 MINUTE = np.timedelta64(1, "m")
 MEASURES = Readings._fields[1:]
 STORED = TypeAdapter(LoadRecord)
@@ -62,7 +60,7 @@ def load_records(
     records: Records, runner: Runner, coverage: pd.DataFrame, items: dict[str, Loaded]
 ) -> dict[str, LoadRecord]:
     settings = records.settings.equipment
-    run_in = _LOOK_BACK + timedelta(days=settings.longest_step_h // 24)
+    run_in = RUN_IN + timedelta(days=settings.longest_step_h // 24)
     coverage = coverage[coverage["equipment_id"].isin(list(items))]
     wanted, batches = [], []
     for year in sorted(map(int, coverage["day"].dt.year.unique())):
@@ -155,31 +153,16 @@ def _sum_year(batch: Batch, at: np.ndarray, readings: Readings, model: ThermalMo
             hot_spot_c=np.where(false_hot, np.nan, readings.hot_spot_c),
             top_oil_c=np.where(false_oil, np.nan, readings.top_oil_c),
         )
-        hot, oil, load = _still_readings(readings, model.constants)
         record.still_at = {
             name: at[flags][-1].item()
-            for name, flags in (("hot_spot_c", hot), ("top_oil_c", oil), ("load_factor", load))
+            for name, flags in _still_temperatures(readings).items()
             if flags[at >= new_year].any()
         }
-        first = np.searchsorted(at, np.datetime64(batch.span[0] + _LOOK_BACK - RUN_IN))
-        if first == len(at):
-            return record
-        is_still = _rests_on_still(readings, hot, oil, load)[first:]
-        at, readings = at[first:], Readings(*(column[first:] for column in readings))
         readings = fill_temperatures(readings, batch.bridge_min)
         filled = fill_ambient(readings, batch.ambient_c)
         ageing = loss_of_life(filled, model.constants, model.paper, batch.bridge_min, batch.longest_step_min)
-        record.months = list(ageing_months(at, ageing, lacks_ambient(readings), new_year, is_still))
+        record.months = list(ageing_months(at, ageing, lacks_ambient(readings), new_year))
     return record
-
-
-def _rests_on_still(readings: Readings, hot: np.ndarray, oil: np.ndarray, load: np.ndarray) -> np.ndarray:
-    """Whose hot spot comes from a still reading: its own or, for a bare load, the temperatures around it."""
-    is_still = np.where(np.isnan(readings.hot_spot_c), oil | load, hot)
-    bare = lacks_ambient(readings)
-    if is_still.any() and bare.any() and not bare.all():
-        is_still[bare] |= np.interp(readings.minute[bare], readings.minute[~bare], is_still[~bare]) == 1
-    return is_still
 
 
 def _read(batch: Batch) -> dict[str, np.ndarray]:

@@ -10,9 +10,6 @@ import numpy as np
 
 from reliability.ageing import Ageing
 
-# A rate of 1, less rounding.
-_NOMINAL_RATE = 0.999
-
 
 class Month(NamedTuple):
     n_readings: int
@@ -25,10 +22,6 @@ class Month(NamedTuple):
     peak_c: float
     peak_at: datetime
     last_at: datetime
-    # The part of its ageing that rests on readings which had stopped moving.
-    still_aged_min: float = 0
-    # Whether such readings have left it with no recorded time.
-    is_discounted: bool = False
 
 
 class SensorMonth(NamedTuple):
@@ -49,7 +42,7 @@ class LoadRecord:
     months: list[Month] = field(default_factory=list)
     hot_spot: list[SensorMonth] = field(default_factory=list)
     top_oil: list[SensorMonth] = field(default_factory=list)
-    # For each measure that ever stopped moving, the last such reading.
+    # For each temperature that ever stopped moving, the last such reading.
     still_at: dict[str, datetime] = field(default_factory=dict)
 
     @property
@@ -79,16 +72,8 @@ def sensor_months(
 
 
 def ageing_months(
-    at: np.ndarray,
-    ageing: Ageing,
-    is_filled: np.ndarray,
-    new_year: np.datetime64,
-    is_still: np.ndarray | None = None,
+    at: np.ndarray, ageing: Ageing, is_filled: np.ndarray, new_year: np.datetime64
 ) -> Iterator[Month]:
-    """Readings that are still may be bad news, but never good: under the nominal rate they record no time."""
-    is_still = np.zeros(len(at), bool) if is_still is None else is_still
-    counts = ~is_still | (ageing.aged_min >= ageing.recorded_min * _NOMINAL_RATE)
-    ageing = ageing._replace(recorded_min=ageing.recorded_min * counts, aged_min=ageing.aged_min * counts)
     for low, high in _month_bounds(at, new_year):
         hot_c, recorded_min, aged_min = (values[low:high] for values in ageing)
         if n_readings := int(np.isfinite(hot_c).sum()):
@@ -102,8 +87,6 @@ def ageing_months(
                 peak_c=float(hot_c[peak]),
                 peak_at=at[low + peak].item(),
                 last_at=at[high - 1].item(),
-                still_aged_min=float(aged_min[is_still[low:high]].sum()),
-                is_discounted=bool(is_still[low:high].any() and not recorded_min.any()),
             )
 
 

@@ -21,15 +21,7 @@ NAMES = {HOT_SPOT: _("the hot spot"), TOP_OIL: _("the top oil")}
 COOL = _("Check the load and the cooling")
 COOL_AND_SAMPLE = _("Check the load and the cooling, and test the oil for dissolved gas")
 _CHECK_SENSOR = _("check the sensor and its wiring")
-_STILL = {
-    "hot_spot_c": (HOT_SPOT, NAMES[HOT_SPOT], _CHECK_SENSOR),
-    "top_oil_c": (TOP_OIL, NAMES[TOP_OIL], _CHECK_SENSOR),
-    "load_factor": (
-        LOADS,
-        _("the load"),
-        _("check the meter or, if the load is true, give a measured temperature"),
-    ),
-}
+_SENSORS = {"hot_spot_c": HOT_SPOT, "top_oil_c": TOP_OIL}
 # The northern summer. The south's railways are not as cold as `_UNHEATED_C` for whole months then, either.
 _SUMMER = {6, 7, 8, 9}
 
@@ -131,14 +123,14 @@ def _query_still(item: Item, outcome: Outcome) -> None:
         month.last_true_at for month in loads.hot_spot[-1:] + loads.top_oil[-1:] if month.last_true_at
     ]
     for measure, still_at in loads.still_at.items():
-        sensor, what, remedy = _STILL[measure]
+        sensor = _SENSORS[measure]
         cause = _(
             "{what} hardly moved for four weeks or more, up to {day}, as from a dead or stuck sensor",
-            what=what,
+            what=NAMES[sensor],
             day=still_at.date(),
         )
         if max(seen_at, default=still_at) - still_at < TRUSTED_AFTER:
-            outcome.doubts.append(item.doubt(cause, remedy))
+            outcome.doubts.append(item.doubt(cause, _CHECK_SENSOR))
             # A sensor that sticks does not show that the transformer has cooled.
             outcome.evidence.pop(sensor, None)
         else:

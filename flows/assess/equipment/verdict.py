@@ -63,8 +63,7 @@ def verdict_of(item: Item, margin: float, about_loads: Outcome) -> Verdict:
         if not condition.doubts:
             has_records = condition.details or everything or item.loads.months
             notes.insert(0, LITTLE_KNOWN if has_records else ONLY_AGE)
-        if status == "ok" and not (heat.is_in_doubt and temperature.doubts):
-            status = "no_data"
+        status = "no_data" if status == "ok" else status
     if lives := condition.estimates + served:
         governing = min(lives, key=lambda estimate: estimate.years)
         row |= {"residual_life_years": governing.years, "governing_method": governing.method}
