@@ -138,6 +138,8 @@ def test_the_papers_four_measurements_give_the_corrected_life(railway):
     assert all(
         text in explained for text in ("15.65", "7,332.7 h", "limit 30.0 mm²", "sections/export.csv, line 2")
     )
+    assert "worse place" not in explained
+    assert "With no dense survey, the band allows" in railway.cli("explain", "placed").out
 
 
 def test_method_two_fits_the_log_and_says_when_it_cannot(railway):

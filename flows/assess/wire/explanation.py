@@ -52,6 +52,7 @@ SURVEYS = """SELECT surveyed_on AS surveyed, survey_id AS run, n_readings AS rea
         round(worst_km, 3) AS "at km", nullif(n_spikes, 0) AS spikes, round(shift_m, 1) + 0 AS "shift m",
         round(height_bias_mm, 3) + 0 AS "bias mm", round(linked_wear_mm2, 2) AS "linked mm²", note
     FROM wire_surveys WHERE section_id = ? ORDER BY surveyed_on"""
+_ONLY_BY_HAND = """SELECT NOT bool_or(dense) AND count(worst_km) > 0 FROM wire_surveys WHERE section_id = ?"""
 RENEWALS = """SELECT renewed_on AS day, work, round(from_km, 3) AS "from km", round(to_km, 3) AS "to km",
         source, CASE WHEN NOT applied THEN 'not applied' END AS note
     FROM wire_renewals WHERE section_id = ? ORDER BY renewed_on"""
@@ -88,6 +89,8 @@ def explain(database: duckdb.DuckDBPyConnection, workspace: Workspace, asset_id:
             say(f"\n{title}")
             print_table(shown, ([row[name] for name in shown] for row in rows))
     _print_wear_and_life(life)
+    if life.life_p90_days and database.execute(_ONLY_BY_HAND, [asset_id]).fetchall()[0][0]:
+        say("  With no dense survey, the band allows for a worse place between the readings")
     _print_paper_methods(life, workspace)
     if life.note:
         say(f"\nNote: {life.note}.")
