@@ -21,7 +21,9 @@ This page is generated from the code by `python -m flows.manual docs`.
 
 
 def pages() -> dict[str, str]:
-    return manual.pages() | {"library.md": "\n".join([INTRODUCTION, *map(_section, public_modules())])}
+    modules = public_modules()
+    library = [INTRODUCTION, _index(modules), *map(_section, modules)]
+    return manual.pages() | {"library.md": "\n".join(library)}
 
 
 def public_modules() -> list[ModuleType]:
@@ -37,6 +39,12 @@ def public_members(module: ModuleType) -> Iterator[tuple[str, Callable]]:
         )
         if is_own and not name.startswith("_") and (inspect.isfunction(member) or inspect.isclass(member)):
             yield name, member
+
+
+def _index(modules: list[ModuleType]) -> str:
+    names = (module.__name__ for module in modules)
+    links = (f"[{name.removeprefix('reliability.')}](#{name.replace('.', '')})" for name in names)
+    return f"Modules: {', '.join(links)}.\n"
 
 
 def _section(module: ModuleType) -> str:

@@ -23,6 +23,8 @@ _TIMES_H = np.geomspace(SHORTEST_H, LONGEST_H, 2000)
 
 @dataclass(frozen=True)
 class Exponential:
+    """A constant rate of failure: S(t) = exp(-λ t)."""
+
     rate_per_h: float
 
     def log_survival(self, time_h: Floats) -> Floats:
@@ -32,6 +34,8 @@ class Exponential:
 
 @dataclass(frozen=True)
 class Weibull:
+    """S(t) = exp(-(t / scale)^shape); a shape over 1 wears out."""
+
     shape: float
     scale_h: float
 
@@ -43,6 +47,8 @@ class Weibull:
 
 @dataclass(frozen=True)
 class DM:
+    """The DM law of `reliability.dm`, with median `mu_h` and coefficient of variation about `nu`."""
+
     mu_h: float
     nu: float
 
@@ -53,6 +59,8 @@ class DM:
 
 @dataclass(frozen=True)
 class Element:
+    """A part with its law of failure."""
+
     law: Exponential | Weibull | DM
     # How many times faster it ages than its law says: the paper's `kd kt`, as in `exp(-λ t kd kt)`.
     severity: float = 1.0

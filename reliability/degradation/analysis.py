@@ -30,6 +30,8 @@ class Fleet:
 
 @dataclass(frozen=True)
 class Analysis:
+    """Each unit's forecast, and what was learned of the fleet."""
+
     units: pd.DataFrame
     """By unit: `p10`, `p50`, `p90`, `level`, `rate`, `faster` and `rate_ratio`."""
     fleet: Fleet

@@ -41,6 +41,8 @@ _LEAST_UNITS = 60
 
 @dataclass(frozen=True)
 class Learned:
+    """The fleet's model, the covariance of its parameters, and each inspection's shared error."""
+
     model: Model
     covariance: Floats
     shared: SharedError = field(default_factory=SharedError)

@@ -85,6 +85,8 @@ class Warp:
 
 @dataclass(frozen=True)
 class Model:
+    """One or more sets of the fleet's parameters, a row each."""
+
     parameters: Floats
     typical_rate: float
     """A rough rate of the fleet, against which a unit counts as fast or slow."""

@@ -48,6 +48,8 @@ SHARED_GAINS = {0.0: 0.6, 0.02: 0.15, 0.07: 0.15, 0.2: 0.1}
 
 @dataclass(frozen=True)
 class Mixture:
+    """A prior of several normal components about one mean."""
+
     log_weights: Floats
     roots: Floats
     """A square root of each component's covariance."""

@@ -19,6 +19,8 @@ _LEAST_INSPECTED, _MOST_INSPECTIONS = 3, 20
 
 @dataclass(frozen=True)
 class Readings:
+    """The cleaned paths, with the scales that give them back their units."""
+
     paths: Paths
     origin: float
     """The value of a new unit."""

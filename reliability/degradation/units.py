@@ -25,6 +25,8 @@ _MOST_REPAIRS = 3
 
 @dataclass(frozen=True)
 class Estimates:
+    """What each unit's own readings show of its level and rate."""
+
     state: State
     start: Floats
     clock: Floats

@@ -24,6 +24,8 @@ _ROUNDING = 1e-9
 
 
 class Schedule(NamedTuple):
+    """The year of each job, and how near the plan is to the best."""
+
     # By job: its year from 0, or the number of years if it is not done within the plan.
     years: NDArray
     # By year: the money beyond the budget with which no job would be late.

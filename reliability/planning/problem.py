@@ -41,6 +41,8 @@ class Jobs:
 
 @dataclass(frozen=True)
 class Problem:
+    """The jobs to plan, with the costs of possessions and the yearly budget."""
+
     jobs: Jobs
     # By block.
     possession_cost: NDArray

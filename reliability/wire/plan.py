@@ -15,6 +15,8 @@ SECTION_SHARE = 0.5
 
 
 class Lives(NamedTuple):
+    """Forecasts of many units, in days."""
+
     start_days: NDArray
     # unit x (p10, p50, p90), from `start_days`
     quantiles_days: NDArray

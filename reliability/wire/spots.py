@@ -34,6 +34,8 @@ HEALED_SHARE = 0.8
 
 
 class Spots(NamedTuple):
+    """Each spot's section, worst cell and length in cells, and its wear in each survey."""
+
     section: NDArray
     cell: NDArray
     n_cells: NDArray

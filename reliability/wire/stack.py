@@ -70,6 +70,8 @@ class Stack:
 
 
 class Spikes(NamedTuple):
+    """Lone high readings, each by its section, survey and place."""
+
     section: NDArray
     survey: NDArray
     position_cells: NDArray
