@@ -1,6 +1,6 @@
 """The night's speed and memory on a simulated network, each against its yardstick in the same run.
 
-Usage: python -m benchmarks.night [--folder DIR] [CASE ...]     It needs about 12 GB of disk.
+Usage: python -m benchmarks.night [--folder DIR] [CASE ...]     It needs about 20 GB of disk.
 """
 
 import argparse
@@ -16,6 +16,7 @@ from pathlib import Path
 from benchmarks.cost import Cost, measure, ratios, typical
 from benchmarks.network import LAST_DAY, write_office_survey, write_register, write_survey, write_wide_survey
 
+N_ROUNDS = 3
 WEARLINE = [sys.executable, "-m", "flows.cli"]
 BARE_COPY = """import duckdb, sys
 connection = duckdb.connect()
@@ -46,19 +47,28 @@ def warmed(paths: list[Path]) -> list[Path]:
     return paths
 
 
-def in_rounds(root: Path, paths: list[Path], n_rounds: int) -> Cost:
-    """The yardstick, the night on these new files and a quiet one, each round from the same stored state."""
-    before = root.with_name("lake-before")
-    shutil.rmtree(before, ignore_errors=True)
-    if (root / "lake").exists():
-        shutil.copytree(root / "lake", before)
-    nights, copies, quiet = [], [], []
-    for _ in range(n_rounds):
+def rewinding(root: Path) -> Callable[[], None]:
+    """Gives a call that puts the workspace back as it is now, but for its inbox."""
+    before = shutil.copytree(root / "lake", root.with_name(f"{root.name}-lake"))
+
+    def rewind() -> None:
         for made in ("lake", "reports", "exports"):
-            shutil.rmtree(root / made, ignore_errors=True)
-        (root / "wearline.duckdb").unlink(missing_ok=True)
-        if before.exists():
-            shutil.copytree(before, root / "lake")
+            shutil.rmtree(root / made)
+        (root / "wearline.duckdb").unlink()
+        shutil.copytree(before, root / "lake")
+
+    return rewind
+
+
+def against_bare_copy(root: Path, n_lines: int, lines_per_file: int) -> None:
+    """A new survey, out of step with a stored one, and the quiet night after it."""
+    inbox = new_workspace(root, n_lines)
+    write_survey(inbox, range(n_lines), lines_per_file, surveys_back=1)
+    print(f"{n_lines} million readings, {lines_per_file} million a file; first survey {night(root)}; second:")
+    rewind, paths = rewinding(root), write_survey(inbox, range(n_lines), lines_per_file)
+    nights, copies, quiet = [], [], []
+    for _ in range(N_ROUNDS):
+        rewind()
         copies.append(measure(sys.executable, "-c", BARE_COPY, root / "bare.parquet", *warmed(paths)))
         warmed(paths)
         nights.append(night(root))
@@ -66,15 +76,6 @@ def in_rounds(root: Path, paths: list[Path], n_rounds: int) -> Cost:
     print(f"  night {typical(nights)}")
     print(f"  bare copy {typical(copies)}; the night takes {ratios(nights, copies)} times as long")
     print(f"  nothing new {typical(quiet)}; {ratios(quiet, nights)} of the night", flush=True)
-    return typical(nights)
-
-
-def against_bare_copy(root: Path, n_lines: int, lines_per_file: int) -> Cost:
-    """A new survey, out of step with a stored one."""
-    inbox = new_workspace(root, n_lines)
-    write_survey(inbox, range(n_lines), lines_per_file, surveys_back=1)
-    print(f"{n_lines} million readings, {lines_per_file} million a file; first survey {night(root)}; second:")
-    return in_rounds(root, write_survey(inbox, range(n_lines), lines_per_file), 3)
 
 
 def national(root: Path) -> None:
@@ -84,16 +85,24 @@ def national(root: Path) -> None:
     subprocess.run([sys.executable, "-m", "benchmarks.report_open", root], check=False)
 
 
-def history(root: Path, n_lines: int = 8) -> None:
-    costs = []
+def history(folder: Path, n_lines: int) -> None:
+    """The second survey and the twentieth take turns, as the machine's speed drifts."""
+    cases = []
     for n_stored in (1, 19):
+        root = folder / f"after-{n_stored}"
         inbox = new_workspace(root, n_lines)
         for surveys_back in range(1, n_stored + 1):
             write_survey(inbox, range(n_lines), 1, surveys_back)
         night(root)
-        print(f"{n_lines} million readings, survey {n_stored + 1}:")
-        costs.append(in_rounds(root, write_survey(inbox, range(n_lines), 1), 3))
-    print(f"the twentieth survey takes {costs[1].over(costs[0])} times as long as the second")
+        cases.append((root, rewinding(root), write_survey(inbox, range(n_lines), 1)))
+    second, twentieth = costs = list[Cost](), list[Cost]()
+    for _ in range(N_ROUNDS):
+        for own, (root, rewind, paths) in zip(costs, cases, strict=True):
+            rewind()
+            warmed(paths)
+            own.append(night(root))
+    print(f"{n_lines} million readings: second survey {typical(second)}; twentieth {typical(twentieth)}")
+    print(f"  the twentieth takes {ratios(twentieth, second)} times as long", flush=True)
 
 
 def dialects(root: Path) -> None:
@@ -126,7 +135,8 @@ CASES: dict[str, Callable[[Path], object]] = {
     "national": national,
     "one-file": lambda root: against_bare_copy(root, 100, 100),
     "regional": lambda root: against_bare_copy(root, 40, 1),
-    "history": history,
+    "history": lambda root: history(root, 8),
+    "wider-history": lambda root: history(root, 20),
     "dialects": dialects,
     "prefect": prefect,
 }
@@ -140,8 +150,8 @@ def main() -> None:
     # As an installed Wearline is.
     for package in ("flows", "reliability", "schemas"):
         compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
-    with tempfile.TemporaryDirectory(dir=args.folder) as folder:
-        for case in args.cases or CASES:
+    for case in args.cases or CASES:
+        with tempfile.TemporaryDirectory(dir=args.folder) as folder:
             CASES[case](Path(folder, "network"))
 
 
