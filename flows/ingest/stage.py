@@ -3,6 +3,8 @@
 import shutil
 import time
 import uuid
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import replace
 
 from flows.console import count
@@ -20,6 +22,8 @@ from flows.language import joined
 from flows.problems import report_problem
 from schemas.feeds import FEEDS
 
+_HUGE_BYTES = 1 << 30
+
 
 def ingest(night: Night, runner: Runner) -> list[str]:
     """Enters every new or changed file in the ledger, and gives notices about those left alone."""
@@ -34,7 +38,7 @@ def ingest(night: Night, runner: Runner) -> list[str]:
             f"inbox/{strays[0]}. The folders are {', '.join(FEEDS)}."
         )
     files = [found for found in listed if found.feed]
-    digests = hash_inbox(night.workspace, files, runner)
+    digests = _digests(night, runner, ledger, files)
     intake = Intake(night, ledger, digests)
     waiting = [found for found in files if not intake.is_current(found)]
     if settle_s := night.settings.settle_seconds:
@@ -56,6 +60,18 @@ def ingest(night: Night, runner: Runner) -> list[str]:
     ledger.save(night.workspace)
     _require_stored_rows(night, ledger)
     return notices
+
+
+def _digests(night: Night, runner: Runner, ledger: Ledger, files: list[InboxFile]) -> dict[str, str]:
+    """Hashing a huge new file takes one core for seconds, and so does the import that it will need."""
+    known = {(entry.file, entry.size_bytes) for entry in ledger.entries}
+    if all(found.size_bytes < _HUGE_BYTES or (found.file, found.size_bytes) in known for found in files):
+        return hash_inbox(night.workspace, files, runner)
+    with ThreadPoolExecutor(1) as pool:
+        hashing = pool.submit(copy_context().run, hash_inbox, night.workspace, files, runner)
+        import flows.ingest.expectations  # noqa: F401
+
+        return hashing.result()
 
 
 def _with_worklists(night: Night, ledger: Ledger, files: list[InboxFile]) -> list[InboxFile]:

@@ -1,7 +1,6 @@
 """Writes that a crash cannot leave half done."""
 
 import errno
-import hashlib
 import json
 import os
 import time
@@ -68,7 +67,12 @@ def read_json(path: Path) -> Any:
 
 def hash_file(path: Path) -> str:
     with path.open("rb", buffering=0) as file:
-        return hashlib.file_digest(file, blake3).hexdigest()  # type: ignore[type-var]
+        # In a few hundred pieces at most, as each must wait for Python's lock if another thread is busy.
+        n_bytes = min(max(os.fstat(file.fileno()).st_size // 256, 1 << 18), 1 << 24)
+        digest, buffer = blake3(), memoryview(bytearray(n_bytes))
+        while size := file.readinto(buffer):
+            digest.update(buffer[:size])
+    return digest.hexdigest()
 
 
 def fingerprint(*parts: Any) -> str:

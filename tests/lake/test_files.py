@@ -5,6 +5,7 @@ import shutil
 
 import pyarrow.parquet as pq
 import pytest
+from blake3 import blake3
 
 from flows.ingest import reader
 from flows.lake.ledger import Ledger
@@ -178,6 +179,13 @@ def test_a_file_that_changes_while_it_is_read_waits(railway, monkeypatch):
         assert "waits for the next run" in railway.run().out
     assert areas(railway) == []
     assert stored_areas(railway) == [1, 2]
+
+
+def test_a_huge_file_that_is_hashed_on_another_thread_gets_the_same_name(railway, monkeypatch):
+    monkeypatch.setattr("flows.ingest.stage._HUGE_BYTES", 0)
+    path = railway.drop("wear", wear(*(("01-01", step / 1000, 1 + step % 7) for step in range(20_000))))
+    (entry,) = ingested(railway.root).ledger.entries
+    assert (entry.blake3, entry.receipt.n_rows) == (blake3(path.read_bytes()).hexdigest(), 20_000)
 
 
 def test_litter_is_passed_over_and_misplaced_files_are_named(railway):
