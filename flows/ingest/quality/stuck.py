@@ -37,10 +37,11 @@ class _Runs:
     finest_step: float = np.inf
 
     def count(self, short_lengths: np.ndarray, some_values: np.ndarray) -> None:
-        repeated = short_lengths[short_lengths > 1]
+        n_runs = np.bincount(short_lengths)[1:]
+        lengths = np.arange(1, len(n_runs) + 1)
         self.n_short += len(short_lengths)
-        self.total_length += int(short_lengths.sum())
-        self.total_log += float((repeated * np.log(repeated)).sum())
+        self.total_length += int(n_runs @ lengths)
+        self.total_log += float(n_runs @ (lengths * np.log(lengths)))
         self.finest_step = np.diff(np.unique(some_values)).min(initial=self.finest_step)
 
     def offer(self, column: str, value: float, km: np.ndarray, lines: np.ndarray) -> None:
@@ -94,7 +95,7 @@ class StuckFinder:
             long = lengths >= self._threshold
             if counted:
                 runs.varies |= len(starts) > len(grouped.starts)
-                runs.count(lengths[~long], values[starts[:_STEPS_SAMPLED]])
+                runs.count(lengths[~long] if long.any() else lengths, values[starts[:_STEPS_SAMPLED]])
             if long.any():
                 km, lines = (grouped.arrange(rows[each].to_numpy()) for each in ("km", "source_line"))
                 for start, length in zip(starts[long].tolist(), lengths[long].tolist(), strict=True):
