@@ -1,5 +1,7 @@
 """A lot finds its readings however a file's rows fall into row groups."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -34,9 +36,11 @@ def test_each_reading_reaches_its_pass(railway, monkeypatch, order, group_rows):
     register = {"section_id": [*TRACKS], "track": [*TRACKS], "start_km": 0, "end_km": 0.13}
     railway.drop("sections", pd.DataFrame(register).assign(wire_profile="MF-100"))
     railway.drop("wear", given := readings().sort_values(order, kind="stable"))
-    lots, follow = [], fleet._follow_lots
-    monkeypatch.setattr(fleet, "_follow_lots", lambda own, runner: follow(lots.extend(own) or own, runner))
-    fleet.fleet_index(ingested(railway.root), Runner())
+    follow = Mock(side_effect=InterruptedError("the lots are all that is wanted"))
+    monkeypatch.setattr(fleet, "_follow_lots", follow)
+    with pytest.raises(InterruptedError):
+        fleet.fleet_index(ingested(railway.root), Runner())
+    lots = follow.call_args.args[0]
 
     found = [
         (day, lot.routes[one.route].track, wire, km, MEASURES[measure], value)
