@@ -20,9 +20,6 @@ class Cost(NamedTuple):
     # The command's own peak plus that of each process it starts.
     peak_gb: float
 
-    def over(self, other: "Cost") -> str:
-        return f"{self.seconds / other.seconds:#.3g}"
-
     def __str__(self) -> str:
         return f"{self.seconds:.1f} s, {self.peak_gb:.2f} GB"
 

@@ -24,16 +24,18 @@ HASHES_FILE = "published.json"
 def connect(spill_folder: Path | None = None) -> duckdb.DuckDBPyConnection:
     """An in-memory database that downloads nothing and, given a folder, spills to it rather than grow."""
     spill = {"temp_directory": str(spill_folder), "memory_limit": MEMORY_LIMIT} if spill_folder else {}
-    connection = duckdb.connect(config=OFFLINE | spill)
+    return _quiet(duckdb.connect(config=OFFLINE | spill))
+
+
+def _quiet(connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyConnection:
+    """Each connection and each cursor has a progress bar of its own."""
     connection.execute("SET enable_progress_bar = false")
     return connection
 
 
 def _session() -> duckdb.DuckDBPyConnection:
     """For a query that makes no table and needs no spilling. A new database takes a hundred times as long."""
-    session = _shared_database(os.getpid()).cursor()
-    session.execute("SET enable_progress_bar = false")
-    return session
+    return _quiet(_shared_database(os.getpid()).cursor())
 
 
 @cache

@@ -16,7 +16,7 @@ from flows.publish.exports import TableExports, Writer
 from flows.publish.report.render import render_page, render_worklist
 from flows.publish.report.side_files import remove_unused
 from flows.publish.swap import put, swap_in
-from flows.sql import connect, literal
+from flows.sql import _quiet, connect, literal
 from flows.workspace import Workspace
 
 MOST_NAMED = 3
@@ -42,7 +42,7 @@ class Files:
 
             def build(cursor: DuckDBPyConnection, write: Writer, staged: Path) -> Path | None:
                 with cursor:
-                    cursor.execute("SET enable_progress_bar = false; USE published")
+                    _quiet(cursor).execute("USE published")
                     return staged if write(workspace, cursor, staged) else None
 
             builds = {
