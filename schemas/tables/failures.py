@@ -4,7 +4,9 @@ from schemas.declare import NOTE, TEAM, Column, Table
 
 ASSET_KIND = Column("asset_kind", "text", "Kind of asset; `unregistered` if no register has its id")
 N_FAILURES = Column("n_failures", "int", "Unplanned failures in the log")
-DOWNTIME = Column("downtime_h", "float", "Time out of service; an open failure counts to the as-of day", "h")
+DOWNTIME = Column(
+    "downtime_h", "float", "Time out, where the log gives it; an open failure counts to the as-of day", "h"
+)
 
 FAILURE_HISTORY = Table(
     name="failure_history",
@@ -27,8 +29,8 @@ FAILURE_HISTORY = Table(
         Column("mtbf_h", "float", "Mean time between failures: time in service over failures", "h"),
         Column("mtbf_low_h", "float", "Lower end of its 90 % interval", "h"),
         Column("mtbf_high_h", "float", "Upper end of its 90 % interval", "h"),
-        Column("mttr_h", "float", "Mean time to restore, of the failures that were restored", "h"),
-        Column("availability", "float", "Share of the record that it was in service"),
+        Column("mttr_h", "float", "Mean time to restore, where the log gives that time", "h"),
+        Column("availability", "float", "Share of the record in service, if every failure is timed"),
         Column(
             "trend",
             "text",

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from flows.assess.failures.assessment import assess_failures
+from flows.assess.phrases import into_english
 from flows.assess.roster import Roster
 from schemas.settings.failures import FailureSettings
 from tests.assess.logs import AS_OF, log, roster
@@ -70,6 +71,34 @@ def test_the_figures_by_hand():
     causes = result.tables["failure_causes"][["component", "n_failures", "count_rank", "downtime_rank"]]
     assert causes.to_numpy().tolist() == [["fan", 2, 1, 2], ["winding", 1, 2, 1]]
     assert result.tables["failure_months"]["downtime_h"].tolist() == [14, 24]
+
+
+@pytest.mark.parametrize(
+    "entries",
+    [
+        "T1,2026-11-02,failure,2026-11-02",
+        "T1,2026-11-02 08:00,failure,2026-11-02",
+        "T1,2026-11-02 23:50,failure,2026-11-03",
+        "T1,2026-11-02,failure,\nT1,2026-11-02,repair,",
+        "T1,2026-11-02 08:00,failure,\nT1,2026-11-02 08:00,repair,",
+    ],
+)
+def test_a_duration_that_the_log_does_not_give_is_null_with_a_note(entries):
+    result = assess("equipment", f"asset_id,occurred_at,event,restored_at\n{entries}")
+    into_english(result)
+    (row,), (cause,), (month,) = (table.to_pylist() for table in result.tables.values())
+    assert (row["n_failures"], row["n_open"], row["mtbf_h"]) == (1, 0, 30 * 24)
+    assert [row["mttr_h"], row["downtime_h"], row["availability"]] == [None] * 3
+    assert [cause["downtime_h"], cause["downtime_rank"], month["downtime_h"]] == [None] * 3
+    assert "how long 1 failure lasted" in row["note"]
+
+
+def test_one_failure_of_unknown_duration_leaves_the_others_times_but_no_availability():
+    untimed = {"asset_id": "T1", "event": "failure", "occurred_at": "2026-11-09", "restored_at": "2026-11-09"}
+    rows = [untimed, *restored("T1", ["2026-11-02"]), *restored("T2", ["2026-11-02"])]
+    history = assess("equipment", rows).tables["failure_history"]
+    assert history[["mttr_h", "downtime_h"]].to_numpy().tolist() == [[6, 6], [6, 6]]
+    assert history["availability"].isna().tolist() == list(map(bool, history["note"])) == [True, False]
 
 
 @pytest.mark.parametrize(

@@ -43,13 +43,10 @@ def assess_failures(
     if (outages := outages[~maybe_anothers]).empty:
         return result
     span = record_span(log[~log["unclear"].isin(OF_THE_ASSET)], cutoff)
-    history = histories(outages, roster, span, settings.usual_per_year)
     if roster.is_pool:
         outages = outages.assign(down_h=outages["down_h"].mask(outages["is_open"]))
-        history = history.assign(
-            n_expected=None, note=_("a pool: the figures are for all its units together")
-        )
-    else:
+    history = histories(outages, roster, span, settings.usual_per_year)
+    if not roster.is_pool:
         if roster.is_registered:
             result.add(findings.open_failures(outages, roster, measured_on))
         # A log that stopped over a year ago says nothing of today.

@@ -7,6 +7,7 @@ import pandas as pd
 
 from flows.assess.failures.outages import DAY, HOUR
 from flows.assess.roster import Roster
+from flows.language import Text, _, joined, ngettext
 from reliability.repairable import against_peers, crow_amsaa, laplace_trend, mtbf_interval
 
 YEAR = pd.Timedelta(days=365.25)
@@ -54,20 +55,32 @@ def histories(
         ]
     )
     restored = outages[~outages["is_open"]].groupby("asset_id")["down_h"]
-    rows["mttr_h"] = restored.mean()
+    n_untimed = (rows["n_failures"] - by_asset["down_h"].count()).astype(int)
+    rows = rows.assign(mttr_h=restored.mean(), note=[_note(n, roster.is_pool) for n in n_untimed])
+    observed_h = (end - rows["observed_since"]) / HOUR
     if roster.is_pool:
         # One relay of many was out, not the pool.
-        return rows.assign(n_open=0, mtbf_h=(end - rows["observed_since"]) / HOUR / rows["n_failures"])
-    observed_h, downtime_h = (end - rows["observed_since"]) / HOUR, _downtime_h(outages, end)
-    uptime_h = observed_h - downtime_h
+        return rows.assign(n_open=0, n_expected=None, mtbf_h=observed_h / rows["n_failures"])
+    downtime_h = _downtime_h(outages.dropna(subset="down_h"), end).reindex(rows.index)
+    uptime_h = observed_h - downtime_h.fillna(0)
     low_h, high_h = mtbf_interval(uptime_h, rows["n_failures"])
     return rows.assign(
         downtime_h=downtime_h,
         mtbf_h=uptime_h / rows["n_failures"],
         mtbf_low_h=low_h,
         mtbf_high_h=high_h,
-        availability=uptime_h / observed_h,
+        availability=(uptime_h / observed_h).where(n_untimed == 0),
     )
+
+
+def _note(n_untimed: int, is_pool: bool) -> Text:
+    pool = _("a pool: the figures are for all its units together")
+    untimed = ngettext(
+        "the log does not say how long {n} failure lasted, so the times leave it out",
+        "the log does not say how long {n} failures lasted, so the times leave them out",
+        n_untimed,
+    )
+    return joined([pool if is_pool else "", untimed if n_untimed else ""])
 
 
 def _downtime_h(outages: pd.DataFrame, end: pd.Timestamp) -> pd.Series:

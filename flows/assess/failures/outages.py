@@ -46,7 +46,10 @@ def once_each(log: pd.DataFrame) -> pd.DataFrame:
 
 
 def list_outages(log: pd.DataFrame, cutoff: datetime, has_chainage: bool, nesting: Nesting) -> pd.DataFrame:
-    """The attributed log's unplanned failures, by asset and time, with `ended_at`, `is_open` and `down_h`."""
+    """The attributed log's unplanned failures, by asset and time, with `ended_at`, `is_open` and `down_h`.
+
+    `down_h` is NaN where the log does not give it.
+    """
     is_failure = (log["event"] == "failure") & log["planned"].ne(True)
     failures = log[is_failure].sort_values(["asset_id", "occurred_at"], kind="stable", ignore_index=True)
     ended_at = failures["restored_at"].where(failures["restored_at"] < cutoff)
@@ -56,8 +59,9 @@ def list_outages(log: pd.DataFrame, cutoff: datetime, has_chainage: bool, nestin
             _answered_at(waiting, log[log["event"] != "failure"], cutoff, has_chainage, nesting)
         )
     down_h = (ended_at.fillna(cutoff) - failures["occurred_at"]) / HOUR
-    # A bare date of restoration may fall before the failure's own time: it ended, but nobody knows when.
-    return failures.assign(ended_at=ended_at, is_open=ended_at.isna(), down_h=down_h.where(down_h >= 0))
+    # No failure takes no time, and a bare date cannot time one that is shorter than a day.
+    is_untimed = (down_h <= 0) | (ended_at == ended_at.dt.normalize()) & (down_h < DAY / HOUR)
+    return failures.assign(ended_at=ended_at, is_open=ended_at.isna(), down_h=down_h.mask(is_untimed))
 
 
 def _answered_at(

@@ -7,14 +7,13 @@ from flows.assess.events.vocabulary import plain
 
 # A note that recurs this often is a cause picked from a list, not a remark.
 RECURRING_NOTE = 3
-TOTALS = {"n_failures": ("down_h", "size"), "downtime_h": ("down_h", "sum")}
 
 
 def by_cause(outages: pd.DataFrame) -> pd.DataFrame:
     named = outages["part"].where(outages["part"] != WHOLE).fillna(outages["component"])
     notes = outages["notes"].where(outages.groupby("notes")["notes"].transform("size") >= RECURRING_NOTE)
     keys = {"component": _one_spelling(named), "cause": _one_spelling(outages["cause"].fillna(notes))}
-    rows = outages.assign(**keys).groupby(list(keys), dropna=False, as_index=False).agg(**TOTALS)
+    rows = _totals(outages, keys)
     return rows.assign(
         count_rank=rows["n_failures"].rank(method="min", ascending=False),
         downtime_rank=rows["downtime_h"].rank(method="min", ascending=False),
@@ -23,7 +22,12 @@ def by_cause(outages: pd.DataFrame) -> pd.DataFrame:
 
 def by_month(outages: pd.DataFrame) -> pd.DataFrame:
     month = outages["occurred_at"].dt.to_period("M").dt.start_time
-    return outages.assign(month=month).groupby("month", as_index=False).agg(**TOTALS)
+    return _totals(outages, {"month": month})
+
+
+def _totals(outages: pd.DataFrame, keys: dict[str, pd.Series]) -> pd.DataFrame:
+    down_h = outages.assign(**keys).groupby(list(keys), dropna=False)["down_h"]
+    return pd.DataFrame({"n_failures": down_h.size(), "downtime_h": down_h.sum(min_count=1)}).reset_index()
 
 
 def _one_spelling(texts: pd.Series) -> pd.Series:

@@ -9,26 +9,24 @@
     return [name, row.flagged && [" ", badge("warning", _("Fails too often"))]];
   }
 
-  // A failure that took no time is one whose log gives only dates, so its length is not known.
-  const timeOut = (hours) => duration(hours || null);
-  const availability = (row) => (row.downtime_h === 0 ? MISSING : percent(row.availability));
   const mtbf = (row) => withRange(duration, row.mtbf_h, row.mtbf_low_h, row.mtbf_high_h);
   const HISTORY = [
     ["n_failures", _("Failures")],
     ["n_open", _("Still open")],
     ["n_last_year", _("In the last year")],
-    ["downtime_h", _("Out of service"), (row) => timeOut(row.downtime_h)],
+    ["downtime_h", _("Out of service"), (row) => duration(row.downtime_h)],
     ["mtbf_h", _("Between failures"), mtbf],
-    ["mttr_h", _("To restore"), (row) => timeOut(row.mttr_h)],
-    ["availability", _("Availability"), availability],
+    ["mttr_h", _("To restore"), (row) => duration(row.mttr_h)],
+    ["availability", _("Availability"), (row) => percent(row.availability)],
     ["trend", _("Trend"), (row) => TRENDS[row.trend] ?? MISSING],
+    "note",
   ];
 
   function monthChart(months) {
     const tip = ({ dataIndex: i }) => [
       monthOf(months[i].month),
       _("Failures: {n}", { n: number(months[i].n_failures) }),
-      _("Out of service: {time}", { time: timeOut(months[i].downtime_h) }),
+      _("Out of service: {time}", { time: duration(months[i].downtime_h) }),
     ];
     const data = months.map((row) => [dayMs(row.month), row.n_failures]);
     return chart(_("Failures by month"), 240, () => ({
@@ -51,7 +49,7 @@
       ["component", _("Part"), part],
       ["cause", _("Cause")],
       ["n_failures", _("Failures"), share],
-      ["downtime_h", _("Out of service"), (row) => timeOut(row.downtime_h)],
+      ["downtime_h", _("Out of service"), (row) => duration(row.downtime_h)],
       ["downtime_rank", _("Rank by time out")],
     ];
     return dataTable(
