@@ -37,10 +37,7 @@ def judged(keep=ALL, **columns):
         )
         batch = loads.Batch([], year, span, 120, 1500, 30)
         record = loads._sum_year(batch, at, readings, thermal_model(entry, item.settings))
-        item.loads.months += record.months
-        item.loads.hot_spot += record.hot_spot
-        item.loads.top_oil += record.top_oil
-        item.loads.still_at |= record.still_at
+        item.loads._extend(record)
     return verdict_of(item, 0.1, Outcome())
 
 
@@ -97,3 +94,46 @@ def test_ok_returns_once_a_stuck_sensor_moves_again():
 def test_a_stuck_sensor_answers_no_alert():
     assert judged(hot_spot_c=HOT).evidence[HOT_SPOT] == date(2026, 1, 15)
     assert judged(hot_spot_c=np.where(WINTER, 47, HOT)).evidence[HOT_SPOT] < date(2025, 11, 10)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"hot_spot_c": 135},
+        {"hot_spot_c": 120 + NOISE},
+        {"hot_spot_c": 135, "load_factor": LOAD},
+        {"hot_spot_c": np.where(TIMES >= "2025-12-10", 139, HOT)},
+        {"hot_spot_c": np.where(DAYS < 200, 135, HOT)},
+        {"top_oil_c": 104, "load_factor": LOAD + 0.2},
+    ],
+)
+def test_a_sensor_that_sticks_hot_asks_for_a_check_and_leaves_the_life_alone(columns):
+    verdict = judged(**columns)
+    (finding,) = verdict.findings
+    assert finding.action.en.startswith("Check the sensor") and "hardly moved" in finding.found.en
+    assert finding.severity == verdict.row["status"] in ("watch", "warning")
+    assert verdict.row["thermal_life_years"] < 5
+    assert verdict.row["residual_life_years"] == pytest.approx(24, abs=1)
+
+
+def test_a_sensor_that_sticks_past_the_limit_still_alerts():
+    verdict = judged(hot_spot_c=150)
+    assert (verdict.row["status"], round(verdict.row["residual_life_years"])) == ("critical", 24)
+    assert [(each.severity, each.action.en[:14]) for each in verdict.findings] == [
+        ("critical", "Check the load"),
+        ("warning", "Check the sens"),
+    ]
+
+
+def test_a_lone_reading_asks_for_a_check_and_leaves_the_life_alone():
+    verdict = judged(hot_spot_c=np.where(DAYS == 100, 200, HOT))
+    (finding,) = verdict.findings
+    assert (finding.severity, finding.action.en[:18]) == ("critical", "Check that reading")
+    assert verdict.row["thermal_life_years"] == 0 and verdict.row["residual_life_years"] > 24
+
+
+def test_heat_that_moves_still_orders_a_replacement_beside_a_stuck_sensor():
+    verdict = judged(hot_spot_c=132 + AIR / 6, top_oil_c=104)
+    (finding,) = verdict.findings
+    assert (verdict.row["residual_life_years"], finding.severity) == (0, "critical")
+    assert not finding.action.en.startswith("Check")

@@ -1,13 +1,15 @@
 """Life by thermal ageing, from an item's monthly sums of loads."""
 
-from datetime import datetime
+from collections import defaultdict
+from datetime import date, datetime
 from itertools import groupby
 from operator import attrgetter
 
 import numpy as np
 
-from flows.assess.equipment.item import LOADS, YEAR, Estimate, Item, Outcome, Paper, life_left
+from flows.assess.equipment.item import GRADES, LOADS, YEAR, Estimate, Item, Outcome, Paper, life_left
 from flows.assess.equipment.months import Month
+from flows.assess.equipment.outlook import RETEST_DAYS
 from flows.assess.equipment.service import ACT, PLAN
 from flows.assess.findings import Row
 from flows.language import Text, _, joined, ngettext
@@ -23,12 +25,46 @@ LONE_LIFE_SHARE = 0.01
 CHECK = _(
     "Check that reading, and correct the file if it is false; if it is true, have the insulation assessed"
 )
+_CHECK_SENSOR = _(
+    "Check the sensor, and correct the file if it was stuck; if it was not, have the insulation assessed"
+)
 TEST_PAPER = _("Have the paper's age measured, by furans or DP, before planning its replacement")
 
 
 def by_heat(item: Item, paper: Paper | None, at_most: str) -> Outcome:
-    """`at_most` is the worst status for a life that runs out mainly through the assumed part."""
-    months, least_rate = item.loads.months, item.settings.least_ageing_rate
+    """`at_most` is the worst status for a life that runs out mainly through the assumed part.
+
+    The columns count every reading. Ageing that is in doubt may ask for a check, but takes no part in the
+    residual life, from which work is planned.
+    """
+    months = item.loads.months
+    outcome = _by_months(item, months, paper, at_most)
+    lone, doubted_min = _lone_months(item), _still_excess_min(item)
+    for month in lone:
+        doubted_min[_month_of(month.last_at)] += month.peak_aged_min
+    if not outcome.estimates or sum(doubted_min.values()) < DAY_MIN:
+        return outcome
+    sound = [
+        month._replace(aged_min=max(month.aged_min - doubted_min[_month_of(month.last_at)], 0))
+        for month in months
+    ]
+    (as_read,), (believed,) = outcome.estimates, _by_months(item, sound, paper, at_most).estimates
+    outcome.estimates = [believed]
+    if lone:
+        cause, action, status = _name_lone(item, lone), CHECK, as_read.status
+    else:
+        cause = _("some of the ageing comes from a temperature that hardly moved")
+        action, status = _CHECK_SENSOR, min(as_read.status, "warning", key=GRADES.index)
+    outcome.notes += [cause, _("the residual life leaves that ageing out")]
+    if GRADES.index(status) > GRADES.index(believed.status):
+        found = joined([cause, _("if that is true, {found}", found=as_read.found)])
+        days = 0 if status == "critical" else RETEST_DAYS
+        outcome.alarms.append(as_read._replace(status=status, found=found, action=action, due_in_days=days))
+    return outcome
+
+
+def _by_months(item: Item, months: list[Month], paper: Paper | None, at_most: str) -> Outcome:
+    least_rate = item.settings.least_ageing_rate
     if not months:
         return Outcome()
     peak, last_on = max(months, key=attrgetter("peak_c")), months[-1].last_at.date()
@@ -52,7 +88,8 @@ def by_heat(item: Item, paper: Paper | None, at_most: str) -> Outcome:
     )
     assumed_years = assumed_rate * (service_years - recorded_years)
     rest = _("the rest is assumed to age at a rate of {rate:.3g}, where 1 is nominal", rate=assumed_rate)
-    if paper and (measured_years := _used_by_paper(item, paper, assumed_rate)) < aged_years + assumed_years:
+    measured_years = _used_by_paper(item, months, paper, assumed_rate) if paper else np.inf
+    if paper and measured_years < aged_years + assumed_years:
         assumed_years = max(measured_years - aged_years, 0)
         rest = _(
             "the rest follows from the insulating paper's DP of {dp:.0f} on {day}",
@@ -80,20 +117,15 @@ def by_heat(item: Item, paper: Paper | None, at_most: str) -> Outcome:
     status = item.status_for(years, at_most if is_assumed else "critical")
     found = joined([_ageing(item, used_years, coverage, future_rate), life_left(years)])
     action = TEST_PAPER if is_assumed and not paper else ACT if status == "critical" else PLAN
-    if lone := _lone_readings(item):
-        found, action = joined([found, lone]), CHECK
-        outcome.notes.append(lone)
     outcome.estimates.append(Estimate("thermal", years, status, found, action, ((LOADS, last_on),)))
     outcome.can_reassure = not has_stopped and (recorded_years >= ENOUGH_YEARS or coverage >= ENOUGH_COVERAGE)
     return outcome
 
 
-def _used_by_paper(item: Item, paper: Paper, assumed_rate: float) -> float:
+def _used_by_paper(item: Item, months: list[Month], paper: Paper, assumed_rate: float) -> float:
     """Years of life used: what the paper showed, and what has been recorded or is assumed since."""
     month_start = datetime(paper.measured_at.year, paper.measured_at.month, 1)
-    aged_years, recorded_years = _years(
-        [month for month in item.loads.months if month.last_at >= month_start]
-    )
+    aged_years, recorded_years = _years([month for month in months if month.last_at >= month_start])
     unrecorded_years = max((item.today - paper.measured_at) / YEAR - recorded_years, 0)
     return paper_life_used(paper.dp) * item.normative_years + aged_years + assumed_rate * unrecorded_years
 
@@ -116,17 +148,35 @@ def _future_rate(months: list[Month], least_rate: float) -> float:
     return max(cautious_rate(*_years(months[-n:]), least_rate) for n in (RATE_MONTHS, n_for_year))
 
 
-def _lone_readings(item: Item) -> Text | None:
-    """Names what may be a sensor's glitch: readings that outweigh their month, and together the record."""
+def _month_of(day: date) -> tuple[int, int]:
+    return day.year, day.month
+
+
+def _still_excess_min(item: Item) -> dict[tuple[int, int], float]:
+    """By month, what temperatures that do not move add to the least ageing of a time with no record."""
+    excess: dict[tuple[int, int], float] = defaultdict(float)
+    for day, (recorded_min, aged_min) in item.loads.still_days.items():
+        excess[_month_of(day)] += max(aged_min - item.settings.least_ageing_rate * recorded_min, 0)
+    return excess
+
+
+def _lone_months(item: Item) -> list[Month]:
+    """Those whose peak may be a sensor's glitch: it outweighs its month, and such peaks the record."""
     months = item.loads.months
     lone = [month for month in months if month.peak_aged_min > month.aged_min / 2]
-    lone_years = sum(month.peak_aged_min for month in lone) / YEAR_MIN
-    least_years = max(_years(months)[0] / 2, LONE_LIFE_SHARE * item.normative_years)
-    if lone_years <= least_years or len(lone) > sum(month.n_readings for month in months) / 2:
-        return None
+    are_few = len(lone) <= sum(month.n_readings for month in months) / 2
+    return lone if are_few and _outweigh(item, lone) else []
+
+
+def _outweigh(item: Item, lone: list[Month]) -> bool:
+    least_years = max(_years(item.loads.months)[0] / 2, LONE_LIFE_SHARE * item.normative_years)
+    return sum(month.peak_aged_min for month in lone) / YEAR_MIN > least_years
+
+
+def _name_lone(item: Item, lone: list[Month]) -> Text:
     worst = max(lone, key=attrgetter("peak_aged_min"))
     hottest = _("a hot spot of {peak:.1f} °C at {at:%Y-%m-%d %H:%M}", peak=worst.peak_c, at=worst.peak_at)
-    if worst.peak_aged_min / YEAR_MIN > least_years:
+    if _outweigh(item, [worst]):
         return _("most of the recorded ageing comes from one reading, {hottest}", hottest=hottest)
     return _("most of the recorded ageing comes from lone readings, above all {hottest}", hottest=hottest)
 

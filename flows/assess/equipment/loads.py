@@ -11,7 +11,7 @@ import pandas as pd
 from pydantic import TypeAdapter
 
 from flows.assess.equipment.cooling import ThermalModel
-from flows.assess.equipment.months import LoadRecord, ageing_months, sensor_months
+from flows.assess.equipment.months import LoadRecord, _still_days, ageing_months, sensor_months
 from flows.context import Runner
 from flows.lake import derived
 from flows.lake.disk import fingerprint, read_json, write_json
@@ -80,11 +80,7 @@ def load_records(
     derived.keep(records.night, AREA, [item.cache for item in wanted])
     found: dict[str, LoadRecord] = defaultdict(LoadRecord)
     for item in wanted:
-        record, year_record = found[item.equipment_id], STORED.validate_python(read_json(item.cache))
-        record.months += year_record.months
-        record.hot_spot += year_record.hot_spot
-        record.top_oil += year_record.top_oil
-        record.still_at |= year_record.still_at
+        found[item.equipment_id]._extend(STORED.validate_python(read_json(item.cache)))
     return found
 
 
@@ -153,15 +149,15 @@ def _sum_year(batch: Batch, at: np.ndarray, readings: Readings, model: ThermalMo
             hot_spot_c=np.where(false_hot, np.nan, readings.hot_spot_c),
             top_oil_c=np.where(false_oil, np.nan, readings.top_oil_c),
         )
+        still = _still_temperatures(readings)
         record.still_at = {
-            name: at[flags][-1].item()
-            for name, flags in _still_temperatures(readings).items()
-            if flags[at >= new_year].any()
+            name: at[flags][-1].item() for name, flags in still.items() if flags[at >= new_year].any()
         }
         readings = fill_temperatures(readings, batch.bridge_min)
         filled = fill_ambient(readings, batch.ambient_c)
         ageing = loss_of_life(filled, model.constants, model.paper, batch.bridge_min, batch.longest_step_min)
         record.months = list(ageing_months(at, ageing, lacks_ambient(readings), new_year))
+        record.still_days = _still_days(at, ageing, still, readings.hot_spot_c)
     return record
 
 

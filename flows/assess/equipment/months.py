@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -44,6 +44,16 @@ class LoadRecord:
     top_oil: list[SensorMonth] = field(default_factory=list)
     # For each temperature that ever stopped moving, the last such reading.
     still_at: dict[str, datetime] = field(default_factory=dict)
+    # By day, the minutes recorded and the minutes of life used that rest on such a temperature.
+    still_days: dict[date, tuple[float, float]] = field(default_factory=dict)
+
+    def _extend(self, next_year: "LoadRecord") -> None:
+        self.months += next_year.months
+        self.hot_spot += next_year.hot_spot
+        self.top_oil += next_year.top_oil
+        self.still_at |= next_year.still_at
+        # A sensor that sticks in December shows only in the next year's run-in, whose first day is not whole.
+        self.still_days = next_year.still_days | self.still_days
 
     @property
     def is_modelled(self) -> bool:
@@ -88,6 +98,20 @@ def ageing_months(
                 peak_at=at[low + peak].item(),
                 last_at=at[high - 1].item(),
             )
+
+
+def _still_days(
+    at: np.ndarray, ageing: Ageing, still: dict[str, np.ndarray], hot_spot_c: np.ndarray
+) -> dict[date, tuple[float, float]]:
+    """By whole days, as loads may be logged between temperatures. A measured hot spot overrides the oil."""
+    if not any(flags.any() for flags in still.values()):
+        return {}
+    days = at.astype("datetime64[D]")
+    by_hot_spot, by_oil = (np.isin(days, days[still[name]]) for name in ("hot_spot_c", "top_oil_c"))
+    rests = by_hot_spot | by_oil & np.isnan(hot_spot_c)
+    found, nth = np.unique(days[rests], return_inverse=True)
+    sums = (np.bincount(nth, each[rests]).tolist() for each in (ageing.recorded_min, ageing.aged_min))
+    return dict(zip(found.tolist(), zip(*sums, strict=True), strict=True))
 
 
 def _month_bounds(at: np.ndarray, new_year: np.datetime64) -> Iterator[tuple[int, int]]:

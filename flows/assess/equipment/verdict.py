@@ -45,7 +45,7 @@ def verdict_of(item: Item, margin: float, about_loads: Outcome) -> Verdict:
     clear_years = item.settings.watch_years * (1 + margin)
     if not served and not condition.recent and age.estimates[0].years < clear_years:
         served = age.estimates
-    candidates = {CONDITION: condition.estimates + temperature.alarms, LIFE: served}
+    candidates = {CONDITION: condition.estimates + temperature.alarms, LIFE: served + heat.alarms}
     troubled = {
         kind: [each for each in found if each.status != "ok" or each.years < clear_years]
         for kind, found in candidates.items()
@@ -57,7 +57,7 @@ def verdict_of(item: Item, margin: float, about_loads: Outcome) -> Verdict:
         findings.append(not_assessed(item, unused))
     row: Row = {name: value for outcome in outcomes for name, value in outcome.columns.items()}
     notes = [note for outcome in outcomes for note in outcome.notes] + [unused]
-    everything = candidates[CONDITION] + served
+    everything = candidates[CONDITION] + candidates[LIFE]
     status = gravest(everything).status if everything else "ok"
     if not any(outcome.can_reassure for outcome in outcomes):
         if not condition.doubts:
