@@ -3,10 +3,15 @@ from datetime import datetime
 
 import openpyxl
 import pandas as pd
+import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from flows.assess.events.vocabulary import WHOLE, parts_named, vocabularies
 from flows.publish.report.worklist import sheet_names
+from flows.publish.report.worklist_rows import _part
+from schemas.languages import LANGUAGES
+from schemas.parameters import CATALOGUE
 from tests.report import depot
 
 
@@ -63,6 +68,32 @@ def test_worklist_opens_with_no_alerts_and_no_teams(railway):
     railway.run()
     (sheet,) = open_worklist(railway)
     assert (sheet.title, sheet["A2"].value, rows_of(sheet)) == ("default", "No alerts.", [])
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_the_part_that_a_parameter_tells_of_is_understood_when_the_list_comes_back(language):
+    for parameter in CATALOGUE:
+        words = vocabularies()["pantographs" if parameter.part == "strip" else "equipment"]
+        written = _part(None, parameter.name).to(language)
+        assert parts_named(written, words.lexicon()) == (parameter.part or WHOLE,)
+    assert [_part(name, "strip thickness").to("uk") for name in ("strip front", "A")] == [
+        "вставка front",
+        "A",
+    ]
+
+
+def test_the_part_column_holds_parts_and_no_parameters(demo):
+    parts = {row["Asset"]: row["Part"] for sheet in open_worklist(demo) for row in rows_of(sheet)}
+    items = "Meadow-T1", "Meadow-T2", "Riverside-B1", "Meadow-B1", "Harbour-R1", "Harbour-T1", "Junction-R1"
+    assert [parts[name] for name in items] == [
+        "oil",
+        "paper insulation",
+        "pole B",
+        None,
+        None,
+        None,
+        "cooling",
+    ]
 
 
 @given(st.lists(st.text("aA'/[ 😀я\n", max_size=40) | st.text(), unique=True))

@@ -7,6 +7,7 @@ from duckdb import DuckDBPyConnection
 from flows.alerts.alert import RANK, Alert
 from flows.ingest.worklist_form import EVENT_WORDS, LIST_MARK
 from flows.language import Text, _, joined
+from schemas.parameters import recognise
 
 Cells = dict[str, str | date | None]
 
@@ -24,20 +25,41 @@ ORDERS = (
 )
 # With no part, work on one of these would be logged against the whole asset.
 NEED_A_PART = ("pantograph_due", "pantograph_wear", "equipment_condition")
-_WORST_PARTS = """SELECT {asset}, {part} FROM {table} WHERE status IN ('watch', 'warning', 'critical')
+_WORST_PARTS = """SELECT {asset}, {part}, parameter FROM {table} JOIN alerts ON asset_id = {asset}
+    WHERE kind = '{kind}' AND state <> 'resolved' AND status IN ('watch', 'warning', 'critical')
     QUALIFY rank() OVER (PARTITION BY {asset}
-        ORDER BY list_position(['critical', 'warning', 'watch'], status)) = 1 ORDER BY ALL"""
-# By kind of alert: the asset and the parts that it is about, in the words that the log knows them by.
+        ORDER BY list_position(['critical', 'warning', 'watch'], status)) = 1 AND {told} ORDER BY ALL"""
+# By kind of alert: the asset, each part that it is about as the log knows it, and what was measured on that.
 PARTS = {
-    "pantograph_due": """SELECT pantograph_id, element FROM pantograph_elements
+    "pantograph_due": """SELECT pantograph_id, element, NULL FROM pantograph_elements
         WHERE status IN ('watch', 'warning', 'critical') ORDER BY due_on, element""",
-    "pantograph_wear": _WORST_PARTS.format(asset="pantograph_id", part="part", table="pantograph_wear"),
-    "equipment_condition": _WORST_PARTS.format(
-        asset="equipment_id", part="coalesce(component, parameter)", table="equipment_parameters"
+    # Where the readings name no part, this table has the parameter in its place.
+    "pantograph_wear": _WORST_PARTS.format(
+        kind="pantograph_wear",
+        asset="pantograph_id",
+        part="part",
+        table="pantograph_wear",
+        told="part <> parameter",
     ),
-    "open_failure": """SELECT asset_id, component FROM events JOIN alerts USING (asset_id)
+    # The alert may be about a temperature instead.
+    "equipment_condition": _WORST_PARTS.format(
+        kind="equipment_condition",
+        asset="equipment_id",
+        part="component",
+        table="equipment_parameters",
+        told="contains(message, parameter)",
+    ),
+    "open_failure": """SELECT asset_id, component, NULL FROM events JOIN alerts USING (asset_id)
         WHERE kind = 'open_failure' AND state <> 'resolved' AND event = 'failure' AND restored_at IS NULL
-            AND contains(message, occurred_at::DATE::VARCHAR) AND component IS NOT NULL ORDER BY ALL""",
+            AND contains(message, occurred_at::DATE::VARCHAR) ORDER BY ALL""",
+}
+# The parts that `schemas.parameters` names. Each wording must be a term of the kind's `vocabulary.toml`.
+_USUAL_PARTS = {
+    "oil": _("oil"),
+    "paper": _("paper insulation"),
+    "contacts": _("contacts"),
+    "drive": _("drive"),
+    "strip": _("strip"),
 }
 
 
@@ -49,16 +71,29 @@ def in_order(alerts: list[Alert]) -> list[Alert]:
     )
 
 
-def parts_concerned(database: DuckDBPyConnection, alerts: list[Alert]) -> dict[tuple[str, str], list[str]]:
+def parts_concerned(database: DuckDBPyConnection, alerts: list[Alert]) -> dict[tuple[str, str], list[Text]]:
     """By kind of alert and asset."""
-    parts: dict[tuple[str, str], list[str]] = {}
+    parts: dict[tuple[str, str], list[Text]] = {}
     for kind in PARTS.keys() & {alert.kind for alert in alerts}:
-        for asset_id, part in database.sql(PARTS[kind]).fetchall():
-            parts.setdefault((kind, asset_id), []).append(part)
+        for asset_id, named, parameter in database.sql(PARTS[kind]).fetchall():
+            if part := _part(named, parameter):
+                parts.setdefault((kind, asset_id), []).append(part)
     return parts
 
 
-def cells_of(alert: Alert, parts: list[str], language: str) -> Cells:
+def _part(named: str | None, parameter: str | None) -> Text:
+    """The part that the records name, or else the one that the parameter tells of. Empty if there is none."""
+    known = recognise(parameter or "")
+    usual = known.parameter.part if known else None
+    if usual:
+        # A strip may be told from the others by a further word, as in "strip front".
+        first, _space, which = (named or usual).partition(" ")
+        if first == usual and (usual == "strip" or not which):
+            return joined([_USUAL_PARTS[usual], which], " ")
+    return Text(named or "")
+
+
+def cells_of(alert: Alert, parts: list[Text], language: str) -> Cells:
     """By the names in HEADINGS."""
     work = _work_ordered(alert) if parts or alert.kind not in NEED_A_PART else None
     return {
@@ -72,7 +107,7 @@ def cells_of(alert: Alert, parts: list[str], language: str) -> Cells:
         "opened_on": alert.opened_on,
         "alert_id": alert.alert_id,
         "work": work.to(language) if work else None,
-        "part": f"{LIST_MARK} ".join(dict.fromkeys(parts)) or None,
+        "part": joined(dict.fromkeys(parts), f"{LIST_MARK} ").to(language) or None,
     }
 
 
