@@ -135,6 +135,18 @@ def test_a_stored_cause_is_translated_whole_or_not_at_all_and_users_values_stay(
     assert (from_english(english).en, from_english(english).to("uk")) == (english, ukrainian)
 
 
+def test_ukrainian_orders_are_in_the_infinitive():
+    """As on a work order. Only the page's hints on its own use address the reader."""
+    imperative = re.compile(r"\b(?!навіть|виросте)[\w']+(?:іть|[йьбвджзмпрсчш]те)\b")
+    found = {
+        used().get(key, STORED): wording
+        for key, wordings in entries("uk").items()
+        for wording in wordings
+        if imperative.search(wording)
+    }
+    assert {place: wording for place, wording in found.items() if not place.endswith(".js")} == {}
+
+
 def test_a_message_within_a_message_is_translated_and_a_users_braces_stay_text():
     text = _("{name}: {what}", name="{T1}", what=joined([_("Contactors"), "", "KM-1"], ", "))
     assert (str(text), text.to("uk")) == ("{T1}: Contactors, KM-1", "{T1}: Контактори, KM-1")

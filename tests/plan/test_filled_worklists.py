@@ -97,6 +97,12 @@ def test_only_work_with_a_day_becomes_an_event(read):
     assert "3 done with no repair or new wire, 1 filled in with no day done, 1 not done" in said
 
 
+@pytest.mark.parametrize("word", ["заміна", "замінено"])
+def test_a_replacement_is_read_in_the_words_of_any_release(read, word):
+    (event,), _said = read(workbook([UKRAINIAN, ["Д1", ALERT, DAY, word]]))
+    assert event["event"] == "replacement"
+
+
 def test_a_list_with_nothing_done_is_accepted(read):
     events, said = read(workbook([ENGLISH, ["Д1", ALERT, None, "replaced"]]))
     assert not events and "would be loaded" in said
