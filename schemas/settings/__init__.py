@@ -23,7 +23,10 @@ from schemas.settings.wire import WireSettings
 
 class Settings(Group):
     timezone: str = Field(default="UTC", description="Time zone of the railway, such as Europe/Kyiv")
-    language: str = Field(default=ENGLISH, description="Language of the report and the worklist: en or uk")
+    language: str = Field(
+        default=ENGLISH,
+        description="Of the report and the worklist: en or uk. For messages, set it under [teams.NAME] too",
+    )
     simulated: bool = Field(default=False, description="Label every report and message as simulated data")
     settle_seconds: float = Field(
         default=0, ge=0, description="Leave a file for the next run if it changed this recently"

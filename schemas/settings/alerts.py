@@ -78,7 +78,9 @@ class Team(Group):
     notify: list[ChannelUrl] = Field(
         default=[], description="Apprise URLs; `env:NAME` takes one from that environment variable"
     )
-    language: str = Field(default=ENGLISH, description="Language of the team's messages: en or uk")
+    language: str = Field(
+        default=ENGLISH, description="Of the team's messages: en or uk, whatever the language at the top"
+    )
 
     _known_language = field_validator("language")(known_language)
 
