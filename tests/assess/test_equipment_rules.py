@@ -291,3 +291,9 @@ def test_noisy_tests_of_sound_transformers_seldom_raise_an_alert():
 )
 def test_what_a_kind_names(kind, family):
     assert family_named(kind) == family
+
+
+@pytest.mark.parametrize(("days_ago", "shown"), [(20, "ok"), (1500, "no_data")])
+def test_a_parameter_is_not_ok_on_an_old_reading(days_ago, shown):
+    (row,) = assessed(series(OIL, [68], last=days_ago)).parameters
+    assert row["status"] == shown

@@ -29,6 +29,7 @@ def judged_row(item: Item, standing: Standing, limits: Limits, stretch: Stretch)
         outlook.notes.append(_("the trend restarts at the work of {day}", day=stretch.work.at.date()))
     default = _("the limit is a default, from {source}", source=limits.source) if limits.is_default else ""
     note = joined([*outlook.notes, limits.note, default])
+    is_stale = not item.is_recent(outlook.series.points[-1].at)
     return (
         unjudged_row(item, outlook.series, note)
         | coefficient_columns(item, outlook)
@@ -45,7 +46,7 @@ def judged_row(item: Item, standing: Standing, limits: Limits, stretch: Stretch)
             "trend_is_clear": bool(outlook.trend_is_clear),
             "residual_life_years": estimate.years,
             "governing_method": estimate.method,
-            "status": estimate.status,
+            "status": "no_data" if estimate.status == "ok" and is_stale else estimate.status,
             "note": note,
         }
     )
