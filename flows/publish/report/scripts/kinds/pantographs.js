@@ -9,6 +9,12 @@ function partWords(name) {
   return name && joined(...name.split(".").map(step));
 }
 
+/** With the name that the log knows it by, where that differs. */
+function elementName({ element }) {
+  const words = partWords(element);
+  return [words, words !== element && el("small", el("code", element))];
+}
+
 const PART_COLUMN = ["part", _("Part"), (row) => partWords(row.part) ?? MISSING];
 
 function reliabilityChart(points) {
@@ -95,7 +101,11 @@ const PANTOGRAPHS = {
       columns: [
         "status",
         PART_COLUMN,
-        ["parameter", _("Parameter")],
+        [
+          "parameter",
+          _("Parameter"),
+          (row) => (row.parameter === "strip thickness" ? _("strip thickness") : row.parameter),
+        ],
         ["measured_at", _("Measured")],
         "value",
         ["limit_value", _("Limit")],
@@ -114,8 +124,7 @@ const PANTOGRAPHS = {
       order: (row) => row.rank,
       columns: [
         "status",
-        // The log knows an element by the name below.
-        ["element", null, (row) => [partWords(row.element), el("small", el("code", row.element))]],
+        ["element", null, elementName],
         ["importance", _("Share of the risk"), (row) => percent(row.importance)],
         ["p_one_year", _("Survives a year")],
         ["age_h", _("In use")],
