@@ -79,4 +79,6 @@ def _by_micrometre(convert: Callable[[NDArray], NDArray], value_mm: NDArray) -> 
     micrometres = (value_mm * 1000 + 0.5).astype(np.intp)
     if (micrometres / 1000 != value_mm).any():
         return convert(value_mm)
-    return convert(np.arange(micrometres.max() + 1) / 1000)[micrometres]
+    least = micrometres.min()
+    micrometres -= least
+    return convert((least + np.arange(micrometres.max() + 1)) / 1000).take(micrometres)

@@ -49,11 +49,11 @@ def simulate_plan(
     n_lines, n_years = int(line.max()) + 1, len(year_ends_days)
 
     def tally(lines: NDArray, ends_days: NDArray, weights: NDArray) -> NDArray:
-        due = ends_days < year_ends_days[-1]
-        year = np.searchsorted(year_ends_days, ends_days[due], side="right")
-        return np.bincount(lines[due] * n_years + year, weights[due], n_lines * n_years).reshape(
-            n_lines, n_years
-        )
+        due = np.flatnonzero((ends_days < year_ends_days[-1]) & (weights != 0))
+        # Among so few years, this is several times quicker than a search.
+        year = (ends_days[due] >= year_ends_days[:, None]).sum(0, dtype=np.int16)
+        totals = np.bincount(lines[due] * n_years + year, weights[due], n_lines * n_years)
+        return totals.reshape(n_lines, n_years).astype(float)
 
     renewed, inserted, spot_line = [], [], line[spot_section]
     mean_ends_days, spot_ends_days = _lognormal(means), _lognormal(spots)
@@ -68,5 +68,5 @@ def simulate_plan(
             renewal_days, spot_days = mean_ends_days(sign * mean_z), spot_ends_days(sign * spot_z)
             needed = ~(np.maximum(spot_days, year_ends_days[0] - 365) >= renewal_days[spot_section])
             renewed.append(tally(line, renewal_days, length_km))
-            inserted.append(tally(spot_line, spot_days, needed.astype(float)))
+            inserted.append(tally(spot_line, spot_days, needed))
     return np.array(renewed), np.array(inserted)

@@ -12,6 +12,7 @@ from reliability.wire._runs.blocks import block_means
 from reliability.wire._runs.fittings import dropper_clips
 from reliability.wire._runs.roughness import zigzag_mm, zigzag_noise
 from reliability.wire.cells import CELL_M, Cells, cell_grid, condense, extend_to_seam, first_peaks
+from reliability.wire.profiles import Profile
 from reliability.wire.spikes import find_spikes, survey_noise
 
 MOST_OVERSIZE_SHARE = 0.2
@@ -26,7 +27,7 @@ def is_misfit(n_oversize: NDArray | pd.Series, n_rows: NDArray | pd.Series) -> N
 
 
 def section_grid(lot: Lot) -> tuple[NDArray, NDArray]:
-    return cell_grid((lot.sections["high_km"].to_numpy() - lot.sections["low_km"].to_numpy()) * 1000)
+    return cell_grid((lot._section["high_km"] - lot._section["low_km"]) * 1000)
 
 
 def gap_m(lot: Lot) -> float:
@@ -65,13 +66,21 @@ def survey_figures(
 def _worn_area(lot: Lot, readings: Readings, section: NDArray, sizes: NDArray) -> tuple[NDArray, NDArray]:
     """Each reading's wear (NaN without the geometry), and whether its height is more than new wire has."""
     wear_mm2, oversize = np.empty(len(readings.km)), np.empty(len(readings.km), bool)
-    codes, names = pd.factorize(lot.sections["profile"].array.take(section))
-    for code, name in enumerate(names):
-        rows = np.repeat(codes == code, sizes) if len(names) > 1 else slice(None)
-        profile, measure, value = lot.profiles[name], readings.measure[rows], readings.value[rows]
+    for profile, rows in _by_profile(lot, section, sizes):
+        measure, value = readings.measure[rows], readings.value[rows]
         wear_mm2[rows] = signed_area_mm2(profile, measure, value)
         oversize[rows] = (value > profile.new_height_mm + lot.settings.wire.oversize_mm) & (measure == HEIGHT)
     return wear_mm2, oversize
+
+
+def _by_profile(lot: Lot, section: NDArray, sizes: NDArray) -> list[tuple[Profile, NDArray | slice]]:
+    """Each profile, with its rows among those of these surveys."""
+    names = lot._section["profile"][section]
+    distinct = set(names)
+    return [
+        (lot.profiles[name], np.repeat(names == name, sizes) if len(distinct) > 1 else slice(None))
+        for name in distinct
+    ]
 
 
 def _counts(flags: NDArray, starts: NDArray) -> NDArray:
@@ -87,7 +96,7 @@ def _condensed(
     filled, km = np.flatnonzero(counts), readings.km
     starts, sizes = np.r_[0, np.cumsum(counts[filled])], counts[filled]
     cell_m, n_cells = (values[section] for values in section_grid(lot))
-    position_m = (km - np.repeat(lot.sections["low_km"].to_numpy()[section[filled]], sizes)) * 1000
+    position_m = (km - np.repeat(lot._section["low_km"][section[filled]], sizes)) * 1000
     dense, noise_mm2 = survey_noise(starts, position_m, wear_mm2, gap_m(lot))
     zigzags = zigzag_mm(starts, readings.value, MM_PER_UNIT[readings.measure[starts[:-1]]].repeat(sizes))
     clips, beside_mm2 = dropper_clips(starts, position_m, wear_mm2, np.where(dense, noise_mm2, np.inf))
@@ -119,9 +128,7 @@ def _condensed(
     block_starts, (level_mm2, roughness_mm) = block_means(cell_starts, position, wear_mm2, zigzags)
     # Between readings that are far apart the wire itself zigzags.
     roughness_mm[~np.repeat(per_survey(dense, False), np.diff(block_starts))] = np.nan
-    profiles = np.repeat(lot.sections["profile"].to_numpy()[section], np.diff(block_starts))
-    for name, profile in lot.profiles.items():
-        own = profiles == name if len(lot.profiles) > 1 else slice(None)
+    for profile, own in _by_profile(lot, section, np.diff(block_starts)):
         level_mm2[own] = depth_mm(profile, level_mm2[own])
     return {
         "mean_mm2": per_survey(np.add.reduceat(np.maximum(wear_mm2, 0), starts[:-1]) / sizes, np.nan),

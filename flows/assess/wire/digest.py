@@ -62,11 +62,15 @@ def _no_surveys(lot: Lot) -> pa.Table:
 
 
 def _as_frame(rows: pa.Table, runs: list[Run]) -> pd.DataFrame:
-    frame = rows.drop_columns(list(LISTS)).to_pandas()
-    for name in LISTS:
-        frame[name] = np.fromiter(arrays_of(rows, name), object, len(frame))
-    frame["run"] = pd.Index([run.survey_id for run in runs]).get_indexer(frame["survey_id"])
-    return frame.sort_values(["section", "measured_at", "run"], ignore_index=True)
+    columns = {
+        name: np.fromiter(arrays_of(rows, name), object, len(rows))
+        if name in LISTS
+        else rows[name].to_numpy()
+        for name in rows.column_names
+    }
+    columns["run"] = pd.Index([run.survey_id for run in runs]).get_indexer(columns["survey_id"])
+    order = np.lexsort([columns[name] for name in ("run", "measured_at", "section")])
+    return pd.DataFrame({name: values[order] for name, values in columns.items()})
 
 
 def _digest_day(
@@ -83,7 +87,7 @@ def _digest_day(
             batch = []
     tables += _digest(lot, batch)
     stray_columns = {name: [stray[index] for stray in strays] for index, name in enumerate(Stray._fields)}
-    return pa.concat_tables(tables) if tables else pa.table({}), pa.table(stray_columns)
+    return pa.concat_tables(tables).combine_chunks() if tables else pa.table({}), pa.table(stray_columns)
 
 
 def _without_fittings(lot: Lot, run: Run, readings: Readings) -> Readings:

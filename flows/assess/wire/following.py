@@ -21,7 +21,7 @@ from flows.context import Runner
 from flows.lake.derived import write_table
 from flows.lake.disk import read_json, write_json
 
-# Several lots at once stay within the memory budget unless the readings are closer than about 10 cm.
+# A lot with more in one day is followed alone, to stay within the memory budget.
 MOST_SHARED_READINGS = 5_000_000
 # With fewer, another process saves less time than it takes to start.
 FEWEST_READINGS_APART = 10_000_000
@@ -41,15 +41,17 @@ def lot_files(lot: Lot) -> list[Path] | None:
 
 
 def _follow_lots(lots: list[Lot], runner: Runner) -> None:
-    label, n_rows = "Following the wire", [lot.sources.groupby("day")["n_rows"].sum() for lot in lots]
-    # So that no core is left alone with a long one at the end.
-    lots = sorted(lots, key=lambda lot: -len(lot.sections))
-    if max(by_day.max() for by_day in n_rows) > MOST_SHARED_READINGS:
-        runner.map(label, follow_lot, lots)
-    elif sum(by_day.sum() for by_day in n_rows) < FEWEST_READINGS_APART:
-        runner.map(label, follow_lot, lots, threads=2)
-    else:
-        runner._map_apart(label, follow_lot, lots)
+    label, alone, shared = "Following the wire", list[Lot](), list[Lot]()
+    # Longest first, so that no core is left alone with a long one at the end.
+    for lot in sorted(lots, key=lambda lot: -len(lot.sections)):
+        most_in_a_day = lot.sources.groupby("day")["n_rows"].sum().max()
+        (alone if most_in_a_day > MOST_SHARED_READINGS else shared).append(lot)
+    if alone:
+        runner.map(label, follow_lot, alone)
+    if len(shared) > 1 and sum(lot.sources["n_rows"].sum() for lot in shared) >= FEWEST_READINGS_APART:
+        runner._map_apart(label, follow_lot, shared)
+    elif shared:
+        runner.map(label, follow_lot, shared, threads=2)
 
 
 def follow_lot(lot: Lot) -> None:

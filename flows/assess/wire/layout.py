@@ -13,9 +13,10 @@ from flows.assess.wire.catalogue import find_profile
 from flows.lake.spelling import loose
 from schemas.settings import Settings
 
-# A lot's survey must fit in memory, yet be long beside a Parquet row group.
-USUAL_LOT_KM = 300
-LONGEST_LOT_KM = 500
+# A day's readings of a lot must fit in memory, yet a lot's fixed costs are those of 100 km of readings.
+# A lot ends by chance once in the usual length, and at the longest if it has not.
+USUAL_LOT_KM = 1500
+LONGEST_LOT_KM = 1000
 _ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
 
 
@@ -95,7 +96,8 @@ def lay_out(register: pd.DataFrame, settings: Settings) -> Layout:
 def _profiles(sections: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     keys = list(zip(sections["wire_profile"].tolist(), sections["line"].tolist(), strict=True))
     profiles = {key: find_profile(settings, *key) for key in set(keys)}
-    rows = [(p.name, p.mean_limit_mm2, p.local_limit_mm2) for p in map(profiles.__getitem__, keys)]
+    figures = {key: (p.name, p.mean_limit_mm2, p.local_limit_mm2) for key, p in profiles.items()}
+    rows = [figures[key] for key in keys]
     types = {"profile": "str", "mean_limit_mm2": float, "local_limit_mm2": float}
     return pd.DataFrame(rows, columns=list(types)).astype(types)
 

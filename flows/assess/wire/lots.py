@@ -1,4 +1,4 @@
-"""A lot: whole tracks, a few hundred kilometres in all, with what any machine needs to work on them."""
+"""A lot: whole tracks, up to a thousand kilometres in all, with what any machine needs to work on them."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -81,12 +81,16 @@ class Lot:
         return {name: find_profile(self.settings, name) for name in self.sections["profile"].unique()}
 
     @cached_property
+    def _section(self) -> dict[str, np.ndarray]:
+        """The sections' columns as arrays, for what is asked of them run by run: a frame is slow to ask."""
+        return {name: self.sections[name].to_numpy() for name in (*PLACING, "route")}
+
+    @cached_property
     def routes(self) -> dict[int, Route]:
+        low_km, high_km, wire, track = map(self._section.__getitem__, ("low_km", "high_km", "wire", "track"))
         return {
-            number: Route(
-                own["low_km"].min(), own["high_km"].max(), frozenset(own["wire"]), own["track"].iat[0]
-            )
-            for number, own in self.sections.groupby("route")
+            number: Route(low_km[own].min(), high_km[own].max(), frozenset(wire[own].tolist()), track[own[0]])
+            for number, own in self.sections.groupby("route").indices.items()
         }
 
     @cached_property

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
+from operator import getitem
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +68,11 @@ class Reader:
         self._day: tuple[date, list[Pass]] | None = None
         self._groups: tuple[tuple[int, list[int]], dict[int, Readings]] | None = None
         # A track that runs on from one line into the next is measured line by line, if the file names them.
-        lines = lot.sections.groupby("route")["line"].unique()
+        lines: dict[int, list[str]] = defaultdict(list)
+        for route, line in dict.fromkeys(
+            zip(lot._section["route"].tolist(), lot._section["line"], strict=True)
+        ):
+            lines[route].append(line)
         spellings = {(route, loose(line)): line for route, names in lines.items() for line in names}
         sources = lot.sources
         named = [
@@ -76,8 +81,12 @@ class Reader:
                 sources["route"].tolist(), sources["line"].fillna("").tolist(), strict=True
             )
         ]
-        run, self._runs = pd.MultiIndex.from_arrays([sources["route"], named]).factorize(sort=True)
-        self._sources = sources.assign(run=run)
+        runs = list(zip(sources["route"].tolist(), named, strict=True))
+        self._runs = sorted(set(runs))
+        numbers = {run: number for number, run in enumerate(self._runs)}
+        self._sources = {name: sources[name].to_numpy() for name in sources if name not in SERIES}
+        self._sources |= {name: sources[name].to_numpy(object, na_value=None) for name in SERIES}
+        self._sources["run"] = np.array([numbers[run] for run in runs])
         self._of_group = sources.groupby(["part", "row_group"]).indices
 
     def passes(self, day: date) -> list[Pass]:
@@ -99,8 +108,8 @@ class Reader:
         return pieces
 
     def _groups_of(self, day: date) -> Iterator[tuple[int, list[int]]]:
-        of_day = self._sources["day"].to_numpy() == np.datetime64(day)
-        parts, row_groups = (self._sources[name].to_numpy()[of_day] for name in ("part", "row_group"))
+        of_day = self._sources["day"] == np.datetime64(day)
+        parts, row_groups = (self._sources[name][of_day] for name in ("part", "row_group"))
         for part in np.unique(parts).tolist():
             groups = np.unique(row_groups[parts == part]).tolist()
             for first in range(0, len(groups), _GROUPS_AT_ONCE):
@@ -133,13 +142,12 @@ class Reader:
     def _series_of(self, file: pq.ParquetFile, part: int, group: int) -> tuple[NDArray, NDArray]:
         """For each stretch of one series: its row of the sources (-1 if another lot's), and its length."""
         own = self._of_group[part, group]
-        varying = [name for name in SERIES if not self._sources[f"one_{name}"].iat[own[0]]]
+        varying = [name for name in SERIES if not self._sources[f"one_{name}"][own[0]]]
         if not varying:
             return own[:1], np.array([file.metadata.row_group(group).num_rows])
         rows = file.read_row_group(group, varying, use_threads=False)
-        series = self._sources[varying].iloc[own].drop_duplicates()
-        which, sizes = _series_runs(rows, varying, series)
-        return np.append(series.index, -1)[which], sizes
+        sources = {tuple(self._sources[name][row] for name in varying): row for row in own.tolist()}
+        return _series_runs(rows, sources)
 
     def _split(self, day: date, run: int, readings: Readings) -> list[Pass]:
         route, line = self._runs[run]
@@ -177,18 +185,18 @@ def _is_empty(file: pq.ParquetFile, row_group: int, name: str) -> bool:
     return chunk.is_stats_set and chunk.statistics.null_count == chunk.num_values
 
 
-def _series_runs(rows: pa.Table, varying: list[str], series: pd.DataFrame) -> tuple[NDArray, NDArray]:
-    """For each run of rows of one series: which of `series` it is (-1 for none), and its length."""
-    columns = [rows[name].combine_chunks().dictionary_encode() for name in varying]
-    # NULL is -1 on both sides.
+def _series_runs(rows: pa.Table, sources: dict[tuple[object, ...], int]) -> tuple[NDArray, NDArray]:
+    """For each run of like rows: what `sources` has for their values (-1 for nothing), and its length."""
+    columns = [column.combine_chunks().dictionary_encode() for column in rows.columns]
     codes = [column.indices.fill_null(-1).to_numpy() for column in columns]
     heads = np.flatnonzero(np.append(True, np.any([each[1:] != each[:-1] for each in codes], axis=0)))
-    head_code, series_code = np.zeros(len(heads), np.int64), np.zeros(len(series), np.int64)
-    for name, column, code in zip(varying, columns, codes, strict=True):
-        words = pd.Index(column.dictionary.to_pandas())
-        head_code = head_code * (len(words) + 1) + code[heads]
-        series_code = series_code * (len(words) + 1) + words.get_indexer(series[name])
-    return pd.Index(series_code).get_indexer(head_code), np.diff(heads, append=len(rows))
+    # NULL is the word after the last.
+    words = [[*column.dictionary.to_pylist(), None] for column in columns]
+    shape = [len(each) for each in words]
+    series, distinct = pd.factorize(np.ravel_multi_index([each[heads] for each in codes], shape, "wrap"))
+    places = zip(*np.unravel_index(distinct, shape), strict=True)
+    found = [sources.get(tuple(map(getitem, words, place)), -1) for place in places]
+    return np.array(found)[series], np.diff(heads, append=len(rows))
 
 
 def _measures(rows: pa.Table) -> tuple[NDArray, NDArray]:

@@ -37,13 +37,12 @@ def track(block: Block, set_aside: pd.DataFrame, hot_spot_ratio: float) -> tuple
 
     spikes, spike_km, spike_survey = block.spikes()
     real = recurrence.admit_recurring(stack, spikes, block.spread(surveys["aligned"], False))
-    found = pd.DataFrame(
-        {"row": spikes.section, "survey": spike_survey, "km": spike_km, "mm2": spikes.wear_mm2}
-    )
-    recurring = _worst(found[real], "survey", len(surveys))
-    worse = recurring["mm2"] > surveys["max_mm2"]
-    surveys.loc[worse, ["max_mm2", "worst_km"]] = recurring.loc[worse, ["mm2", "km"]].to_numpy()
-    lone = _worst(found[~real], "survey", len(surveys))
+    found = np.array([spikes.wear_mm2, spike_km])
+    recurring_mm2, recurring_km = _worst(found[:, real], spike_survey[real], len(surveys))
+    worse = recurring_mm2 > surveys["max_mm2"].to_numpy()
+    surveys["max_mm2"] = np.where(worse, recurring_mm2, surveys["max_mm2"])
+    surveys["worst_km"] = np.where(worse, recurring_km, surveys["worst_km"])
+    lone_mm2, lone_km = _worst(found[:, ~real], spike_survey[~real], len(surveys))
 
     held = hold_falls(
         stack, works, trusted, *block.sections[["mean_limit_mm2", "local_limit_mm2"]].to_numpy().T
@@ -52,13 +51,14 @@ def track(block: Block, set_aside: pd.DataFrame, hot_spot_ratio: float) -> tuple
     same_wire = (
         spikes.survey >= history.wire.first_survey[spikes.section, recurrence.spike_cells(stack, spikes)]
     )
-    unchecked = _worst(found[~real & same_wire & ~recurrence.looked_at_since(stack, spikes)], "row", len(ids))
+    unchecked = ~real & same_wire & ~recurrence.looked_at_since(stack, spikes)
+    unchecked_mm2, unchecked_km = _worst(found[:, unchecked], spikes.section[unchecked], len(ids))
     surveys = surveys.assign(
         mean_mm2=surveys["stated_mean_mm2"].fillna(surveys["mean_mm2"]),
         covered_share=block.gather(n_covered / stack.n_cells[:, None]),
         n_spikes=np.bincount(spike_survey[~real], minlength=len(surveys)),
-        spike_mm2=lone["mm2"],
-        spike_km=lone["km"],
+        spike_mm2=lone_mm2,
+        spike_km=lone_km,
         freak=block.gather(freak),
         held=block.gather(held.surveys),
         series_mm2=block.gather(history.chain.series_mm2()),
@@ -68,8 +68,8 @@ def track(block: Block, set_aside: pd.DataFrame, hot_spot_ratio: float) -> tuple
     sections = _present_wire(block, history, surveys, n_covered).assign(
         **_coverage(block, history, looks),
         section_id=ids,
-        spike_mm2=unchecked["mm2"],
-        spike_km=unchecked["km"],
+        spike_mm2=unchecked_mm2,
+        spike_km=unchecked_km,
         held_km=np.where(held.cell >= 0, block.km_at(np.arange(len(ids)), held.cell + 0.5), np.nan),
         held_before_mm2=held.before_mm2,
         held_now_mm2=held.now_mm2,
@@ -123,8 +123,13 @@ def _coverage(block: Block, history: History, looks: list[Looks]) -> dict[str, N
     }
 
 
-def _worst(spikes: pd.DataFrame, by: str, count: int) -> pd.DataFrame:
-    return spikes.sort_values("mm2").drop_duplicates(by, keep="last").set_index(by).reindex(range(count))
+def _worst(spikes: NDArray, group: NDArray, n_groups: int) -> NDArray:
+    """The wear and km of each group's worst spike, from the wear and km of all."""
+    order = np.lexsort((spikes[0], group))
+    lasts = order[np.diff(group[order], append=n_groups) > 0]
+    worst = np.full((2, n_groups), np.nan)
+    worst[:, group[lasts]] = spikes[:, lasts]
+    return worst
 
 
 def _peak_at(
@@ -135,7 +140,7 @@ def _peak_at(
     km = block.km_at(row, cell + block.stack.peak_place[row, turn, cell] / PLACE_STEPS)
     exact_mm2, exact_km = (block.spread(surveys[name], np.nan)[row, turn] for name in ("max_mm2", "worst_km"))
     is_worst = exact_mm2.astype(np.float32) == wear_mm2
-    outside = np.clip(exact_km, *block.sections[["low_km", "high_km"]].to_numpy()[row].T)
+    outside = np.clip(exact_km, *(block.sections[name].to_numpy()[row] for name in ("low_km", "high_km")))
     same_place = is_worst & (abs(outside - km) * 1000 < block.cell_m[row])
     wear_mm2 = np.where(is_worst, exact_mm2, wear_mm2.astype(float).round(DECIMALS))
     return wear_mm2, np.where(np.isnan(wear_mm2), np.nan, np.where(same_place, exact_km, km)), turn

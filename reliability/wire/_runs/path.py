@@ -30,13 +30,17 @@ def best_path(scores: NDArray, drift_costs: NDArray, jump_cost: float) -> tuple[
     def cost_from(lag: int, step: int) -> NDArray:
         return costs[drifts[step]][n_lags - 1 - lag : 2 * n_lags - 1 - lag]
 
+    # By step: the lag from which every best path comes, if there is just one.
+    only_from = {}
     for step in range(1, len(scores)):
         before = scores[step - 1]
         leader = int(before.argmax())
         best = before[leader] - cost_from(leader, step)
         # No best path comes from a lag that the leader can reach with a better total.
         rivals = (before > best).nonzero()[0]
-        if len(rivals) > FEW_RIVALS:
+        if not len(rivals):
+            only_from[step] = leader
+        elif len(rivals) > FEW_RIVALS:
             np.maximum(best, _best_by_drift(before, drifts[step]), out=best)
         else:
             for rival in rivals.tolist():
@@ -44,7 +48,8 @@ def best_path(scores: NDArray, drift_costs: NDArray, jump_cost: float) -> tuple[
         scores[step] += best
     path = [int(scores[-1].argmax())]
     for step in range(len(scores) - 1, 0, -1):
-        path.append(int((scores[step - 1] - cost_from(path[-1], step)).argmax()))
+        lag = only_from.get(step)
+        path.append(int((scores[step - 1] - cost_from(path[-1], step)).argmax()) if lag is None else lag)
     return np.array(path[::-1]), float(scores[-1].max())
 
 

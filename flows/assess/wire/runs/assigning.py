@@ -39,11 +39,7 @@ class Stray(NamedTuple):
 class Assigner:
     def __init__(self, lot: Lot) -> None:
         self._lot = lot
-        self._ends_km = lot.sections[["start_km", "end_km"]].to_numpy().T
-        owners = lot.sections[["route", "wire"]].to_numpy()[lot.spans["section"]]
-        self._spans: dict[int, dict[int, pd.DataFrame]] = {}
-        for (route, wire), spans in lot.spans.groupby([owners[:, 0], owners[:, 1]]):
-            self._spans.setdefault(route, {})[wire] = spans
+        self._owners = [lot._section[name][lot.spans["section"].to_numpy()] for name in ("route", "wire")]
 
     def assign(self, one: Pass, run: Run) -> tuple[list[Readings], list[Stray]]:
         """Each registered wire's readings, by section and then along the wire."""
@@ -53,7 +49,7 @@ class Assigner:
         if run.correction.swapped:
             first, second = twin_wires(self._lot, one)
             wires[first], wires[second] = wires[second], wires[first]
-        spans, own, rest = self._spans[one.route], {}, {}
+        spans, own, rest = self._spans(one.route), {}, {}
         for wire, rows in wires.items():
             rows = rows._replace(section=self._sections(rows, spans.get(wire), run))
             if rows.section.min() < 0:
@@ -73,19 +69,28 @@ class Assigner:
             strays += self._strays(run, "outside", wire, rows)
         return [_by_section(own[wire]) for wire in sorted(own) if len(own[wire].km)], strays
 
+    def _spans(self, route: int) -> dict[int, pd.DataFrame]:
+        """By wire."""
+        routes, wires = self._owners
+        return {
+            wire: self._lot.spans.take(np.flatnonzero((routes == route) & (wires == wire)))
+            for wire in sorted(self._lot.routes[route].wires)
+        }
+
     def _sections(self, rows: Readings, spans: pd.DataFrame | None, run: Run) -> NDArray:
         placed = np.full(len(rows.km), -1, np.int32) if spans is None else _section_at(spans, rows.km)
         if rows.section.max() < 0:
             return placed
         # A file that names a reading's section is taken at its word, unless the run was out of step.
-        low_km, high_km = self._ends_km[:, rows.section]
+        low_km, high_km = (self._lot._section[name][rows.section] for name in ("start_km", "end_km"))
         moved_off = ((rows.km < low_km) | (rows.km > high_km)) & (placed >= 0) & run.correction.shift_m.any()
         return np.where((rows.section < 0) | moved_off, placed, rows.section)
 
     def _strays(self, run: Run, kind: str, wire: int, rows: Readings) -> list[Stray]:
         if not len(rows.km):
             return []
-        sections, strays = self._lot.sections[self._lot.sections["route"] == run.route], []
+        sections, strays = self._lot._section, []
+        own = np.flatnonzero(sections["route"] == run.route)
         depth_mm = rough_depth_mm(rows.measure, rows.value)
         for stretch in np.split(
             np.arange(len(rows.km)), np.flatnonzero(np.diff(rows.km) > STRETCH_GAP_KM) + 1
@@ -96,8 +101,8 @@ class Assigner:
             worst = stretch[held.argmax()]
             worst += int(held is not depths and depth_mm[worst + 1] < depth_mm[worst])
             km = rows.km[worst]
-            away_km = np.maximum(sections["low_km"] - km, km - sections["high_km"]).fillna(0)
-            nearest = sections.loc[away_km.idxmin()]
+            away_km = np.nan_to_num(np.maximum(sections["low_km"][own] - km, km - sections["high_km"][own]))
+            nearest = {name: values[own[away_km.argmin()]] for name, values in sections.items()}
             profile = self._lot.profiles[nearest["profile"]]
             wear_mm2 = signed_area_mm2(profile, rows.measure[[worst]], rows.value[[worst]])[0]
             from_km, to_km = rows.km[stretch[[0, -1]]]

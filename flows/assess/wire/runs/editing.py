@@ -12,7 +12,7 @@ from flows.assess.wire.lots import Lot
 from reliability.wire._measures import deepened_mm2
 from reliability.wire._runs.blocks import BLOCK_CELLS
 from reliability.wire._runs.screening import Cause
-from reliability.wire.cells import PLACE_STEPS
+from reliability.wire.cells import PLACE_STEPS, runs_of
 
 FIGURES = ("mean_mm2", "max_mm2", "worst_km", "stated_mean_mm2")
 EDITED = (
@@ -48,9 +48,9 @@ class Editor:
         self._columns |= {name: np.zeros(len(surveys)) for name in ("gauge_bias_mm", "set_aside_share")}
         self._about = {name: surveys[name].to_numpy() for name in ("survey_id", "section", "measured_at")}
         section = self._about["section"]
-        self._low_km, self._high_km = lot.sections[["low_km", "high_km"]].to_numpy()[section].T
+        self._low_km, self._high_km = (lot._section[name][section] for name in ("low_km", "high_km"))
         self._cell_km = section_grid(lot)[0][section] / 1000
-        self._profiles = [lot.profiles[name] for name in lot.sections["profile"].to_numpy()[section]]
+        self._profiles = [lot.profiles[name] for name in lot._section["profile"][section]]
 
     def surveys(self) -> pd.DataFrame:
         as_read = {"read_max_mm2": self._surveys["max_mm2"], "read_worst_km": self._surveys["worst_km"]}
@@ -103,15 +103,15 @@ class Editor:
 
     def one_a_day(self, surveys: pd.DataFrame) -> pd.DataFrame:
         """Of a day's passes the fullest stands. The others fill its gaps, and add what is worse."""
-        day = surveys["measured_at"].dt.floor("D")
-        repeated = surveys[surveys.assign(day=day).duplicated(["section", "day"], keep=False)]
-        if repeated.empty:
+        section, day = self._about["section"], self._about["measured_at"].astype("datetime64[D]")
+        _, first_rows, last_rows = runs_of(((section[1:] == section[:-1]) & (day[1:] == day[:-1]))[None])
+        if not len(first_rows):
             return surveys
         columns, kept = self._columns, np.ones(len(surveys), bool)
         totals = {
             name: surveys[name].to_numpy(copy=True) for name in ("n_rows", "n_unconverted", "measured_at")
         }
-        for rows in repeated.groupby(["section", day[repeated.index]]).groups.values():
+        for rows in map(range, first_rows.tolist(), (last_rows + 1).tolist()):
             first, *others = sorted(
                 rows, key=lambda row: -np.count_nonzero(~np.isnan(columns["peak_mm2"][row]))
             )

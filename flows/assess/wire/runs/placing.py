@@ -86,12 +86,13 @@ def twin_wires(lot: Lot, one: Pass) -> list[int]:
 
 
 def seams_m(spans: pd.DataFrame) -> np.ndarray:
-    meets = spans["channel"].diff().eq(0) & (spans["low_km"] - spans["high_km"].shift() < SEAM_GAP_KM)
-    return np.unique(spans["low_km"][meets] * 1000)
+    channel, low_km, high_km = (spans[name].to_numpy() for name in ("channel", "low_km", "high_km"))
+    meets = (channel[1:] == channel[:-1]) & (low_km[1:] - high_km[:-1] < SEAM_GAP_KM)
+    return np.unique(low_km[1:][meets] * 1000)
 
 
 def _tracks(lot: Lot) -> dict[int, Track]:
-    routes, settings = lot.sections["route"].to_numpy()[lot.spans["section"]], lot.settings.wire
+    routes, settings = lot._section["route"][lot.spans["section"]], lot.settings.wire
     masts = {route: np.unique(own * 1000) for route, own in lot.masts.groupby("route")["from_km"]}
     return {
         route: Track(

@@ -18,18 +18,20 @@ JUMP_M = 100
 
 def verdicts(lot: Lot, runs: list[Run], judged: Judged) -> pa.Table:
     """`runs_table`, with more columns."""
-    ids, sections = pd.Index([run.survey_id for run in runs]), lot.sections
-    rows = judged.by_run.assign(line=sections["line"].to_numpy()[judged.by_run["section"]])
-    rows["n_set_aside"] = rows["n_rows"] * rows["set_aside_share"]
-    totals = rows.groupby("survey_id")[["n_rows", "n_set_aside"]].sum().reindex(ids, fill_value=0)
-    share = (totals["n_set_aside"] / totals["n_rows"]).fillna(0).to_numpy()
-    by_line = rows.groupby(["survey_id", "line"])["n_rows"].sum().sort_values(kind="stable").reset_index()
-    lines = dict(zip(by_line["survey_id"], by_line["line"], strict=True))
-    names = sections.groupby("route")[["line", "track"]].first().to_numpy()
-    aside = judged.set_aside
-    at_jumps = (
-        ((aside["cause"] == "unplaced") & (aside["length_m"] <= JUMP_M)).groupby(aside["survey_id"]).all()
+    ids, sections, aside = pd.Index([run.survey_id for run in runs]), lot._section, judged.set_aside
+    number, section, n_rows, shares = (
+        judged.by_run[name].to_numpy() for name in ("run", "section", "n_rows", "set_aside_share")
     )
+    n_readings = np.bincount(number, n_rows, len(runs)).astype(np.int64)
+    share = np.bincount(number, n_rows * shares, len(runs)) / np.maximum(n_readings, 1)
+    n_sections = np.bincount(np.unique(np.column_stack([number, section]), axis=0)[:, 0], minlength=len(runs))
+    beyond_jumps = aside["survey_id"][(aside["cause"] != "unplaced") | ~(aside["length_m"] <= JUMP_M)]
+
+    def main_line(own: np.ndarray, run: Run) -> str:
+        """The one that has most of its readings."""
+        lines, line = np.unique(sections["line"][section[own]], return_inverse=True)
+        totals = zip(np.bincount(line, n_rows[own]), lines, strict=True)
+        return max(totals, default=(0, sections["line"][(sections["route"] == run.route).argmax()]))[1]
 
     stated_m = np.array([run.stated_km for run in runs]) * 1000
     shifts_m = np.array(
@@ -41,7 +43,7 @@ def verdicts(lot: Lot, runs: list[Run], judged: Judged) -> pa.Table:
     verdict = np.select(
         [
             (share > 0.999) | (ids.map(lot.decisions) == "reject"),
-            (share > 0) & ~at_jumps.reindex(ids, fill_value=False).to_numpy(bool),
+            (share > 0) & ids.isin(beyond_jumps),
             (most_shift_m >= LEAST_CORRECTION_M) | swapped | (judged.gauge_bias_mm != 0),
         ],
         ["set_aside", "partly_set_aside", "corrected"],
@@ -51,11 +53,11 @@ def verdicts(lot: Lot, runs: list[Run], judged: Judged) -> pa.Table:
         [
             replace(
                 run,
-                line=lines.get(run.survey_id, names[run.route, 0]),
-                track=names[run.route, 1],
-                verdict=str(own),
+                line=main_line(number == index, run),
+                track=lot.routes[run.route].track,
+                verdict=str(verdict[index]),
             )
-            for run, own in zip(runs, verdict, strict=True)
+            for index, run in enumerate(runs)
         ]
     )
     figures = {
@@ -66,11 +68,8 @@ def verdicts(lot: Lot, runs: list[Run], judged: Judged) -> pa.Table:
         "gauge_bias_mm": judged.gauge_bias_mm,
         "from_km": ((stated_m + shifts_m[:, :2])[:, 0] / 1000).round(6),
         "to_km": ((stated_m + shifts_m[:, :2])[:, 1] / 1000).round(6),
-        "n_readings": totals["n_rows"].to_numpy(np.int64),
-        "n_sections": rows.groupby("survey_id")["section"]
-        .nunique()
-        .reindex(ids, fill_value=0)
-        .to_numpy(np.int64),
+        "n_readings": n_readings,
+        "n_sections": n_sections,
         "set_aside_share": share,
     }
     for name, values in figures.items():
@@ -80,7 +79,7 @@ def verdicts(lot: Lot, runs: list[Run], judged: Judged) -> pa.Table:
 
 def section_shifts_m(lot: Lot, surveys: pd.DataFrame, runs: list[Run]) -> np.ndarray:
     """What was added to each survey's chainage, at its section's middle. NaN for hand readings."""
-    middle_m = lot.sections[["low_km", "high_km"]].to_numpy().mean(1)[surveys["section"]] * 1000
+    middle_m = (lot._section["low_km"] + lot._section["high_km"])[surveys["section"]] / 2 * 1000
     shift_m = np.full(len(surveys), np.nan)
     for number, rows in surveys.groupby("run").indices.items():
         if not runs[number].by_hand:
