@@ -35,6 +35,6 @@ def test_blocks_come_in_order(slow_first):
 
 def test_the_first_fault_is_raised_after_all_the_blocks_before_it(slow_first):
     given = []
-    with pytest.raises(ValueError, match="^2$"):
+    with pytest.raises(ValueError, match=r"^2$"):
         given.extend(workers.cleaned_in_order(slow_first({2, 4}), AS_IT_IS))
     assert given == [0, 1]
