@@ -72,9 +72,12 @@ def _amount(text: str) -> float:
 def _what_if(database: DuckDBPyConnection, workspace: Workspace, budget: float) -> dict[str, "pd.DataFrame"]:
     from flows.assess.plan.candidates import Forecasts
     from flows.assess.plan.planner import make_plan
+    from schemas.arrow import conform
+    from schemas.tables import TABLES
 
     def read(name: str) -> "pd.DataFrame":
-        return database.table(name).to_arrow_table().to_pandas(date_as_object=False)
+        # An earlier release's database may lack a column.
+        return conform(TABLES[name], database.table(name).to_arrow_table()).to_pandas(date_as_object=False)
 
     ((as_of,),) = database.sql("SELECT max_by(as_of, run_id) FROM runs").fetchall()
     terms = workspace.settings.plan.model_copy(update={"budget_per_year": budget, "budget_by_year": {}})

@@ -60,6 +60,8 @@ EQUIPMENT_LIFE = Table(
         Column("governing_method", "text", "That method", choices=METHODS),
         STATUS,
         NOTE,
+        Column("governing_part", "text", "The part whose state sets that life, where the parameter tells"),
+        Column("needs_check", "bool", "Whether the figures are in such doubt that a check comes before work"),
     ),
 )
 

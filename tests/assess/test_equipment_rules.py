@@ -297,3 +297,25 @@ def test_what_a_kind_names(kind, family):
 def test_a_parameter_is_not_ok_on_an_old_reading(days_ago, shown):
     (row,) = assessed(series(OIL, [68], last=days_ago)).parameters
     assert row["status"] == shown
+
+
+@pytest.mark.parametrize(
+    ("readings", "work", "needs_check", "part"),
+    [
+        (series(OIL, [25]), [], True, "oil"),
+        (series(OIL, [68, 69, 68, 25]), [], True, "oil"),
+        (series(OIL, [26, 25], step=10), [], False, "oil"),
+        (series(CONTACTS, [50, 65, 80, 95, 110]), [], False, "contacts"),
+        (series(CONTACTS, [50, 65, 80, 95, 110]), [repair(5)], True, "contacts"),
+        (series("C2H2", [90]), [], True, None),
+        (series("C2H2", [90, 95], step=3), [], False, None),
+        # What is confirmed is planned, whatever else awaits a check.
+        (series(OIL, [25]) + series(CONTACTS, [110, 112], step=10), [], False, "contacts"),
+    ],
+)
+def test_a_critical_life_awaits_a_check_until_a_second_witness_bears_it_out(
+    readings, work, needs_check, part
+):
+    row = assessed(readings, *work).row
+    assert (row["status"], row["residual_life_years"]) == ("critical", 0)
+    assert (row["needs_check"], row["governing_part"]) == (needs_check, part)

@@ -168,6 +168,18 @@ def test_equipment_joins_by_its_id_or_kind_and_needs_no_possession():
     assert tables["work_plan_years"][["cost", "n_possessions"]].sum().tolist() == [1650, 0]
 
 
+def test_an_item_that_awaits_a_check_is_no_job_and_bad_oil_buys_no_transformer():
+    items = [
+        item("T1", "transformer", 0.0, "condition", "critical") | {"needs_check": True},
+        item("T2", "transformer", 0.0, "condition", "critical") | {"governing_part": "oil"},
+    ]
+    costs = {"equipment_costs": {"transformer": 900}}
+    tables = plan(items=items, **costs)
+    assert (jobs(tables), omissions(tables)) == ([], {"T1": "needs_check", "T2": "no_cost"})
+    tables = plan(items=items, equipment_repair_costs={"transformer": 50}, **costs)
+    assert jobs(tables, "work", "cost") == [("T2", "repair", 50)]
+
+
 def test_a_spot_with_no_cost_for_an_insert_is_listed_and_not_renewed():
     tables = plan([section("A", 30)], [spot("A", 0.1, 0)], costs={"renewal_cost_per_km": 20_000})
     assert (jobs(tables), omissions(tables)) == ([], {"A": "no_cost"})

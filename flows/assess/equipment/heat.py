@@ -117,7 +117,8 @@ def _by_months(item: Item, months: list[Month], paper: Paper | None, at_most: st
     status = item.status_for(years, at_most if is_assumed else "critical")
     found = joined([_ageing(item, used_years, coverage, future_rate), life_left(years)])
     action = TEST_PAPER if is_assumed and not paper else ACT if status == "critical" else PLAN
-    outcome.estimates.append(Estimate("thermal", years, status, found, action, ((LOADS, last_on),)))
+    grounds, needs_check = ((LOADS, last_on),), status == "critical" and action == TEST_PAPER
+    outcome.estimates.append(Estimate("thermal", years, status, found, action, grounds, None, needs_check))
     outcome.can_reassure = not has_stopped and (recorded_years >= ENOUGH_YEARS or coverage >= ENOUGH_COVERAGE)
     return outcome
 

@@ -103,6 +103,10 @@ class Estimate(NamedTuple):
     grounds: Grounds = ()
     # When to act, where that is not when the life runs out.
     due_in_days: int | None = None
+    # Whether a measurement must confirm it before work is planned.
+    needs_check: bool = False
+    # The part that is worn, where the parameter tells.
+    part: str | None = None
 
     @property
     def gravity(self) -> tuple[int, float]:

@@ -6,7 +6,14 @@ from typing import NamedTuple
 from flows.assess.equipment.gas import by_gas
 from flows.assess.equipment.history import Stretch, vouches
 from flows.assess.equipment.item import GRADES, Estimate, Item
-from flows.assess.equipment.outlook import RETEST_DAYS, Outlook, by_coefficient, by_operations, outlook_of
+from flows.assess.equipment.outlook import (
+    ACT,
+    RETEST_DAYS,
+    Outlook,
+    by_coefficient,
+    by_operations,
+    outlook_of,
+)
 from flows.assess.equipment.series import Limits, Point, Series, coefficients
 from flows.assess.findings import Comparison
 from flows.language import Text, _, joined
@@ -67,7 +74,12 @@ def _judged(item: Item, series: Series, limits: Limits, points: list[Point], see
     estimate = by_coefficient(item, outlook, seen_at)
     if series.known and series.nature == "gas":
         estimate = by_gas(item, outlook, series.known, estimate)
-    return Standing(outlook, estimate)
+    # Gas is found in the oil, but comes from a fault elsewhere.
+    part = series.known.part if series.known and series.nature == "plain" else None
+    is_first_past_limit = outlook.k <= 0 and outlook.limit_on == outlook.last.at.date()
+    # Every other action on such a reading begins with a second one.
+    needs_check = is_first_past_limit and estimate.action != ACT
+    return Standing(outlook, estimate._replace(needs_check=needs_check, part=part))
 
 
 def _held(standing: Standing, why: Text, action: Text) -> Standing:
@@ -76,4 +88,5 @@ def _held(standing: Standing, why: Text, action: Text) -> Standing:
     outlook.notes.append(why)
     if estimate.status == "critical" and outlook.k > 0 and outlook.series.nature != "gas":
         estimate = estimate._replace(status="warning", due_in_days=RETEST_DAYS)
-    return Standing(outlook, estimate._replace(found=joined([estimate.found, why]), action=action))
+    found, needs_check = joined([estimate.found, why]), estimate.status != "ok"
+    return Standing(outlook, estimate._replace(found=found, action=action, needs_check=needs_check))

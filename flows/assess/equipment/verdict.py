@@ -65,8 +65,13 @@ def verdict_of(item: Item, margin: float, about_loads: Outcome) -> Verdict:
             notes.insert(0, LITTLE_KNOWN if has_records else ONLY_AGE)
         status = "no_data" if status == "ok" else status
     if lives := condition.estimates + served:
-        governing = min(lives, key=lambda estimate: estimate.years)
-        row |= {"residual_life_years": governing.years, "governing_method": governing.method}
+        governing = min(lives, key=lambda estimate: (estimate.years, _needs_check(estimate)))
+        row |= {
+            "residual_life_years": governing.years,
+            "governing_method": governing.method,
+            "governing_part": governing.part,
+            "needs_check": _needs_check(governing),
+        }
     row |= {"status": status, "note": joined(notes)}
     cleared = sorted({CONDITION, LIFE, NOT_ASSESSED} - {finding.kind for finding in findings})
     comparisons = {
@@ -75,6 +80,11 @@ def verdict_of(item: Item, margin: float, about_loads: Outcome) -> Verdict:
     }
     evidence = _evidence(item, outcomes)
     return Verdict(row, condition.details, heat.details, findings, doubts, cleared, evidence, comparisons)
+
+
+def _needs_check(estimate: Estimate) -> bool:
+    """With no life left and yet not critical, it rests on an assumption that a test should settle."""
+    return estimate.needs_check or (estimate.years <= 0 and estimate.status != "critical")
 
 
 def not_assessed(item: Item, found: Text) -> Finding:

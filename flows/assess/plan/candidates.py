@@ -157,11 +157,13 @@ def _equipment(forecasts: Forecasts, days_left: int, settings: Settings) -> Cand
     items = forecasts.equipment_life.rename(columns={"equipment_id": "asset_id", "substation": "line"})
     replacement = _cost_of(items, plan.equipment_costs)
     repair = _cost_of(items, plan.equipment_repair_costs)
-    repaired = repair.notna() & ~items["governing_method"].isin(BY_SERVICE)
+    # Bad oil is treated or changed, and is never a reason to buy what holds it.
+    repaired = (repair.notna() | items["governing_part"].eq("oil")) & ~items["governing_method"].isin(
+        BY_SERVICE
+    )
     life_years = items["residual_life_years"].clip(lower=0)
     is_critical = items["status"].eq("critical")
-    # With no life left and yet not critical, the figure rests on an assumption that a test should settle.
-    doubtful = (life_years <= 0) & ~is_critical
+    doubtful = items["needs_check"].eq(True) | ((life_years <= 0) & ~is_critical)
     jobs = items.assign(
         **dict.fromkeys(LIVES, life_years * YEAR_DAYS),
         work=np.where(repaired, "repair", "replacement"),

@@ -68,9 +68,13 @@ def section_notes(rows: pd.DataFrame) -> pd.Series:
     notes.add(rows["life_p50_days"] > 0.9 * LONGEST_DAYS, _("lives are capped at 100 years"))
     notes.add(
         measured & limits_known & rows["dm_mean_life_h"].isna(),
-        _("method 1: needs wear that grows between surveys"),
+        _("a cross-check by the mean rate (method 1) needs wear that grows between surveys"),
     )
-    notes.add(rows["log_note"].notna(), lambda why: _("method 2: {why}", why=why), rows["log_note"])
+    notes.add(
+        rows["log_note"].notna(),
+        lambda why: _("cross-check by the failure log (method 2): {why}", why=why),
+        rows["log_note"],
+    )
     return notes.column()
 
 

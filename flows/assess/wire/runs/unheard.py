@@ -51,8 +51,8 @@ def assess_unmatched(
     assessment.findings += [_thin_finding(name, own, sections, as_of) for name, own in thin.items()]
     if sound:
         found = ngettext(
-            "{n} reading matches no section",
-            "{n} readings match no section",
+            "{n:,} reading matches no section",
+            "{n:,} readings match no section",
             sum(row.n_rows for row in sound),
         )
         due_on = as_of + timedelta(days=INSPECTION_DAYS)
