@@ -33,13 +33,13 @@ _WORST_PARTS = """SELECT {asset}, {part}, parameter FROM {table} JOIN alerts ON 
 PARTS = {
     "pantograph_due": """SELECT pantograph_id, element, NULL FROM pantograph_elements
         WHERE status IN ('watch', 'warning', 'critical') ORDER BY due_on, element""",
-    # Where the readings name no part, this table has the parameter in its place.
+    # Where the readings name no part, the log knows it by its parameter: left empty, it would be the whole.
     "pantograph_wear": _WORST_PARTS.format(
         kind="pantograph_wear",
         asset="pantograph_id",
         part="part",
         table="pantograph_wear",
-        told="part <> parameter",
+        told="true",
     ),
     # The alert may be about a temperature instead.
     "equipment_condition": _WORST_PARTS.format(
