@@ -117,7 +117,7 @@ def _hold_critical(model: Assessment, alerts: list[Alert], is_retracted: Callabl
         model.cleared[kind] = [asset_id for asset_id in asset_ids if (asset_id, kind) not in unanswered]
     for kind, asset_ids in model.held.items():
         model.held[kind] = [asset_id for asset_id in asset_ids if (asset_id, kind) not in unanswered]
-    standing = _held(model) | unanswered.keys()
+    standing = _held(model, alerts) | unanswered.keys()
     standing = {
         alert.key
         for alert in alerts
@@ -134,14 +134,15 @@ def _hold_critical(model: Assessment, alerts: list[Alert], is_retracted: Callabl
     return set(unanswered)
 
 
-def _held(model: Assessment) -> set[Key]:
-    return {(asset_id, kind) for kind, asset_ids in model.held.items() for asset_id in asset_ids}
+def _held(model: Assessment, alerts: list[Alert]) -> set[Key]:
+    held = {kind: set(asset_ids) for kind, asset_ids in model.held.items()}
+    return {alert.key for alert in alerts if alert.asset_id in held.get(alert.kind, ())}
 
 
 def _uncleared(alerts: list[Alert], model: Assessment, roster: Roster) -> list[Alert]:
     """The model's alerts that tonight's data neither bears out nor clears."""
     borne_out = {finding.key for finding in model.findings}
-    held = _held(model)
+    held = _held(model, alerts)
     cleared = {kind: set(asset_ids) for kind, asset_ids in model.cleared.items()}
     return [
         alert

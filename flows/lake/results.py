@@ -23,7 +23,8 @@ def store_result(workspace: Workspace, table: Table, rows: Any) -> list[str]:
     if table.key:
         ordered = ordered.sort_by([(name, "ascending") for name in table.key])
     buffer = pa.BufferOutputStream()
-    pq.write_table(ordered, buffer, compression="zstd")
+    # Figures seldom repeat: with dictionaries the file is larger, and takes twice as long.
+    pq.write_table(ordered, buffer, compression="zstd", use_dictionary=False)
     content = buffer.getvalue().to_pybytes()
     shape = fingerprint([(column.name, column.kind) for column in table.columns])[:8]
     relative = f"results/{table.name}/{shape}-{blake3(content).hexdigest()[:HASH_CHARS]}.parquet"

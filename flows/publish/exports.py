@@ -5,6 +5,7 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+import pyarrow as pa
 import pyarrow.parquet as pq
 from duckdb import DuckDBPyConnection
 
@@ -58,5 +59,6 @@ def _write_table(table: str, workspace: Workspace, database: DuckDBPyConnection,
     if path.suffix == ".csv":
         write_csv(path, rows)
     else:
-        pq.write_table(rows, path)
+        texts = [field.name for field in rows.schema if pa.types.is_string(field.type)]
+        pq.write_table(rows, path, use_dictionary=texts)
     return True

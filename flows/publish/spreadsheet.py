@@ -33,4 +33,6 @@ def _for_cells(column: pa.ChunkedArray) -> pa.ChunkedArray:
 
 
 def _as_text(texts: pa.ChunkedArray) -> pa.ChunkedArray:
+    if not pc.any(pc.match_substring_regex(texts.unique(), FORMULA_START)).as_py():
+        return texts
     return pc.replace_substring_regex(texts, FORMULA_START, r"'\1", max_replacements=1)
