@@ -134,7 +134,7 @@ def prefect(root: Path) -> None:
 CASES: dict[str, Callable[[Path], object]] = {
     "national": national,
     "one-file": lambda root: against_bare_copy(root, 100, 100),
-    "regional": lambda root: against_bare_copy(root, 40, 1),
+    "regional": lambda root: against_bare_copy(root, 40, 10),
     "history": lambda root: history(root, 8),
     "wider-history": lambda root: history(root, 20),
     "dialects": dialects,

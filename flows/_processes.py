@@ -14,7 +14,7 @@ import loky
 from flows._frames import keep_plain_text
 from flows.errors import WearlineError
 
-# Each holds about 0.3 GB.
+# Each holds about 0.5 GB.
 MOST_PROCESSES = 4
 
 
