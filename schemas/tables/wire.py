@@ -171,7 +171,12 @@ WIRE_SPOT_SURVEYS = Table(
         SECTION_ID,
         Column("km", "float", "The spot, as in wire_hot_spots", "km"),
         SURVEYED_ON,
-        Column("wear_mm2", "float", "Estimated wear: the worst reading there, less the gauge noise", "mm²"),
+        Column(
+            "wear_mm2",
+            "float",
+            "Estimated wear: the worst reading, allowing for noise and a missed tip",
+            "mm²",
+        ),
     ),
 )
 

@@ -64,7 +64,7 @@ SPOTS = """SELECT round(km, 3) AS km, length_m AS "length m", round(wear_mm2, 1)
         round(rate_mm2_per_year, 2) AS "mm²/year", life_p10_days::INT AS "p10 days",
         life_p50_days::INT AS "p50 days", status, (
             SELECT string_agg(round(r.wear_mm2, 1), ' ' ORDER BY surveyed_on) FROM wire_spot_surveys r
-            WHERE r.section_id = s.section_id AND r.km = s.km) AS "in each survey"
+            WHERE r.section_id = s.section_id AND r.km = s.km) AS "estimated in each survey"
     FROM wire_hot_spots s WHERE section_id = ? ORDER BY life_p50_days, s.km"""
 
 
