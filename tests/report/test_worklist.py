@@ -1,6 +1,8 @@
 import re
 from datetime import datetime
+from types import SimpleNamespace
 
+import duckdb
 import openpyxl
 import pandas as pd
 import pytest
@@ -9,7 +11,7 @@ from hypothesis import strategies as st
 
 from flows.assess.events.vocabulary import WHOLE, parts_named, vocabularies
 from flows.publish.report.worklist import sheet_names
-from flows.publish.report.worklist_rows import _part
+from flows.publish.report.worklist_rows import _part, parts_concerned
 from schemas.languages import LANGUAGES
 from schemas.parameters import CATALOGUE
 from tests.report import depot
@@ -80,6 +82,18 @@ def test_the_part_that_a_parameter_tells_of_is_understood_when_the_list_comes_ba
         "вставка front",
         "A",
     ]
+
+
+def test_the_parts_concerned_are_plain_strings_in_english_unless_asked():
+    alerts, key = [SimpleNamespace(kind="pantograph_wear")], ("pantograph_wear", "P1")
+    with duckdb.connect() as database:
+        database.sql("CREATE TABLE alerts AS SELECT 'P1' asset_id, 'pantograph_wear' kind, 'open' state")
+        database.sql(
+            """CREATE TABLE pantograph_wear AS
+            SELECT 'P1' pantograph_id, 'strip' part, 'strip thickness' parameter, 'warning' status"""
+        )
+        assert parts_concerned(database, alerts) == {key: ["strip"]}
+        assert parts_concerned(database, alerts, "uk") == {key: ["вставка"]}
 
 
 def test_the_part_column_holds_parts_and_no_parameters(demo):

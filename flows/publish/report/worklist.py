@@ -66,7 +66,7 @@ TEAMS_WITH_ASSETS = " UNION ".join(
 
 def write_worklist(workspace: Workspace, database: DuckDBPyConnection, run: Run, path: Path) -> None:
     language, alerts = workspace.settings.language, in_order(list(current_book(workspace).alerts.values()))
-    parts = parts_concerned(database, alerts)
+    parts = parts_concerned(database, alerts, language)
     by_team: dict[str, list[Alert]] = defaultdict(list)
     for alert in alerts:
         by_team[alert.team].append(alert)

@@ -7,6 +7,7 @@ from duckdb import DuckDBPyConnection
 from flows.alerts.alert import RANK, Alert
 from flows.ingest.worklist_form import EVENT_WORDS, LIST_MARK
 from flows.language import Text, _, joined
+from schemas.languages import ENGLISH
 from schemas.parameters import recognise
 
 Cells = dict[str, str | date | None]
@@ -71,13 +72,15 @@ def in_order(alerts: list[Alert]) -> list[Alert]:
     )
 
 
-def parts_concerned(database: DuckDBPyConnection, alerts: list[Alert]) -> dict[tuple[str, str], list[Text]]:
+def parts_concerned(
+    database: DuckDBPyConnection, alerts: list[Alert], language: str = ENGLISH
+) -> dict[tuple[str, str], list[str]]:
     """By kind of alert and asset."""
-    parts: dict[tuple[str, str], list[Text]] = {}
+    parts: dict[tuple[str, str], list[str]] = {}
     for kind in PARTS.keys() & {alert.kind for alert in alerts}:
         for asset_id, named, parameter in database.sql(PARTS[kind]).fetchall():
             if part := _part(named, parameter):
-                parts.setdefault((kind, asset_id), []).append(part)
+                parts.setdefault((kind, asset_id), []).append(part.to(language))
     return parts
 
 
@@ -93,7 +96,7 @@ def _part(named: str | None, parameter: str | None) -> Text:
     return Text(named or "")
 
 
-def cells_of(alert: Alert, parts: list[Text], language: str) -> Cells:
+def cells_of(alert: Alert, parts: list[str], language: str) -> Cells:
     """By the names in HEADINGS."""
     work = _work_ordered(alert) if parts or alert.kind not in NEED_A_PART else None
     return {
@@ -107,7 +110,7 @@ def cells_of(alert: Alert, parts: list[Text], language: str) -> Cells:
         "opened_on": alert.opened_on,
         "alert_id": alert.alert_id,
         "work": work.to(language) if work else None,
-        "part": joined(dict.fromkeys(parts), f"{LIST_MARK} ").to(language) or None,
+        "part": f"{LIST_MARK} ".join(dict.fromkeys(parts)) or None,
     }
 
 
