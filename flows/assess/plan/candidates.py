@@ -163,6 +163,7 @@ def _equipment(forecasts: Forecasts, days_left: int, settings: Settings) -> Cand
     )
     life_years = items["residual_life_years"].clip(lower=0)
     is_critical = items["status"].eq("critical")
+    # An earlier release's database has no `needs_check`: there, no life left yet not critical shows a doubt.
     doubtful = items["needs_check"].eq(True) | ((life_years <= 0) & ~is_critical)
     jobs = items.assign(
         **dict.fromkeys(LIVES, life_years * YEAR_DAYS),

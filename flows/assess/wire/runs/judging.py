@@ -17,6 +17,7 @@ from reliability.wire._runs.screening import Cause, screen
 from reliability.wire.history import LOG_DELAY_DAYS
 
 _BY_BLOCK = ("block_depth_mm", "block_roughness_mm")
+_OF_WORKS = ("section", "time_days", "whole", "from_km", "to_km")
 # A frame's columns. A frame is slow to ask, and these are asked track by track.
 _Columns = dict[str, NDArray]
 
@@ -40,9 +41,7 @@ def judge_runs(lot: Lot, surveys: pd.DataFrame, runs: list[Run]) -> Judged:
     routes = lot._section["route"][surveys["section"]]
     columns = {name: surveys[name].to_numpy() for name in ("run", "section", *_BY_BLOCK)}
     columns |= {"row": np.arange(len(surveys)), "time_days": to_days(surveys["measured_at"]).to_numpy()}
-    works = {
-        name: lot.works[name].to_numpy() for name in ("section", "time_days", "whole", "from_km", "to_km")
-    }
+    works = {name: lot.works[name].to_numpy() for name in _OF_WORKS}
     for route in np.unique(routes[~by_hand & ~rejected]):
         track = _Track(lot, _only(columns, (routes == route) & ~by_hand & ~rejected), works, route)
         corrections = [runs[number].correction for number in track.runs]
@@ -116,7 +115,7 @@ class _Track:
     def _relaid(self, time_days: NDArray) -> NDArray:
         relaid = np.zeros((len(time_days), len(self._section)), bool)
         works = _only(self._works, self._works["time_days"] >= np.floor(time_days[0]))
-        for section, day, whole, *ends_km in zip(*works.values(), strict=True):
+        for section, day, whole, *ends_km in zip(*(works[name] for name in _OF_WORKS), strict=True):
             own = self._sections[self._section] == section
             columns = own if whole else own & self.within(np.array([ends_km], float) * 1000)
             # Work is often logged a little after the run that already shows it.
